@@ -1,0 +1,86 @@
+"""The model in plain Python: slow, and meant to be read.
+
+The theory and the exact solvers are built on these rules, and the kernels are tested against them.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, TypeVar
+
+from .team import Team
+
+Item = TypeVar("Item")
+
+
+class Spider(NamedTuple):
+    """One spider and its track."""
+
+    sites: tuple[int, ...]  # Rear leg first.
+    on_substrate: tuple[bool, ...]
+    unvisited: float = math.inf  # The first site that no leg has stood on; inf on all product.
+
+
+State = tuple[Spider, ...]
+
+
+class Hop(NamedTuple):
+    rate: float
+    spider: int
+    leg: int
+    cleaves: bool
+    after: State
+
+
+def initial(team: Team, start: str = "all") -> State:
+    """All spiders side by side from site 0, with product behind and substrate ahead."""
+    on_substrate = tuple(start == "all" or leg == team.legs - 1 for leg in range(team.legs))
+    return (Spider(tuple(range(team.legs)), on_substrate, team.legs),) * team.w
+
+
+def is_allowed(team: Team, sites: tuple[int, ...], others: State) -> bool:
+    """Whether a spider may stand on these sites, given its own span and the tether."""
+    if team.legs == 2 and sites[1] - sites[0] not in (1, 2):
+        return False
+    return all(abs(own - far) <= team.d for other in others for far in other.sites for own in sites)
+
+
+def spider_hops(team: Team, state: State, index: int) -> Iterator[Hop]:
+    """Every hop that one spider can make, with its rate."""
+    spider, others = state[index], state[:index] + state[index + 1 :]
+    for leg, site in enumerate(spider.sites):
+        landings = [
+            to
+            for to in (site - 1, site + 1)
+            if is_allowed(team, _replaced(spider.sites, leg, to), others)
+        ]
+        if team.rebind or not landings:
+            landings.append(site)
+        cleaves = spider.on_substrate[leg]
+        for to in landings:
+            fresh = to == spider.unvisited
+            moved = Spider(
+                _replaced(spider.sites, leg, to),
+                _replaced(spider.on_substrate, leg, fresh),
+                spider.unvisited + fresh,
+            )
+            rate = (team.r if cleaves else 1.0) / len(landings)
+            yield Hop(rate, index, leg, cleaves, _replaced(state, index, moved))
+
+
+def hops(team: Team, state: State) -> list[Hop]:
+    """Every hop that the team can make, with its rate."""
+    return [hop for index in range(len(state)) for hop in spider_hops(team, state, index)]
+
+
+def at_boundary(state: State) -> bool:
+    return any(any(spider.on_substrate) for spider in state)
+
+
+def position(state: State) -> float:
+    """The mean site of all legs."""
+    sites = [site for spider in state for site in spider.sites]
+    return sum(sites) / len(sites)
+
+
+def _replaced(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
+    return (*items[:index], item, *items[index + 1 :])

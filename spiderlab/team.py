@@ -1,0 +1,91 @@
+"""The parameters of the model."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
+
+from . import checks
+
+# The kernels' 16-bit lanes set both limits: see kernels/lanes.py.
+MAX_W = 1024
+MAX_D = 10_000
+STARTS = ("all", "front")
+
+
+class _Fields(NamedTuple):
+    w: int
+    d: int
+    r: float
+    legs: int
+    rebind: bool
+
+
+# A tuple and not a dataclass, as pandas' to_parquet needs .attrs that it can write as JSON.
+class Team(_Fields):
+    """A team of spiders on parallel tracks: frozen, hashable, and drawn in Jupyter.
+
+    Parameters
+    ----------
+    w : int
+        The number of spiders, 1 to 1,024.
+    d : int
+        The tether: legs of different spiders are at most d sites apart. 1 to 10,000.
+    r : float
+        The rate of leaving substrate, 0 < r ≤ 1. Product is left at rate 1.
+    legs : int
+        Legs a spider, 1 or 2.
+    rebind : bool
+        Whether a leg that has a free neighbouring site may still land on its own.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, w: int, d: int, r: float, legs: int = 1, rebind: bool = True) -> Self:
+        return super().__new__(
+            cls,
+            checks.whole("w", w, 1, MAX_W),
+            checks.whole("d", d, 1, MAX_D),
+            checks.rate(r),
+            checks.whole("legs", legs, 1, 2),
+            checks.flag("rebind", rebind),
+        )
+
+    @classmethod
+    def _make(cls, values: Iterable[Any]) -> Self:  # type: ignore[override]
+        # The tuple's own _make, and so _replace, would skip the checks.
+        return cls(*values)
+
+    def _repr_svg_(self) -> str:
+        shown, half = min(self.w, 8), min(self.d + 2, 9)
+        parts = []
+        for track in range(shown):
+            y = 16 + 24 * track
+            for site in range(-half + self.legs, half):
+                fill = "#e69f00" if site >= 0 else "#d5d5d5"
+                x = 24 * (site + half - self.legs) + 16
+                parts.append(f'<circle cx="{x}" cy="{y}" r="9" fill="{fill}"/>')
+                if 0 <= site < self.legs:
+                    parts.append(f'<circle cx="{x}" cy="{y}" r="5" fill="#222"/>')
+        body = 24 * (half - self.legs) + 4 + 12 * self.legs
+        parts.append(f'<path d="M{body} 16v{24 * shown - 24}" stroke="#222" stroke-width="2"/>')
+        more = f", first {shown} tracks" if shown < self.w else ""
+        parts.append(f'<text x="6" y="{24 * shown + 24}" font-size="14">{self!r}{more}</text>')
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="480" height="{24 * shown + 34}" '
+            f'font-family="sans-serif" style="background:white">{"".join(parts)}</svg>'
+        )
+
+
+def checked(team: Any) -> Team:
+    if not isinstance(team, Team):
+        raise TypeError(f"team must be a Team, such as sl.Team(w=8, d=4, r=0.1), not {team!r}")
+    return team
+
+
+def is_frozen(team: Team) -> bool:
+    """Two-legged spiders on a tether of 1 have no free site, ever."""
+    return team.legs == 2 and team.d == 1 and team.w > 1
+
+
+def span(team: Team) -> int:
+    """The most sites between any two legs. It replaces d, which a lone spider ignores."""
+    return team.d if team.w > 1 else team.legs
