@@ -1,0 +1,7 @@
+"""Noise-free answers at any r, from the Markov chains that the rules generate."""
+
+from .diffusion import diffusion_constant
+from .periods import BoundaryPeriod, boundary_period
+from .sizes import TooLargeError
+
+__all__ = ["BoundaryPeriod", "TooLargeError", "boundary_period", "diffusion_constant"]

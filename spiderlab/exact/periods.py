@@ -1,0 +1,146 @@
+"""The boundary period as an absorbing Markov chain."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from .. import checks, rules
+from ..team import STARTS, Team, checked
+from . import chains, sizes
+from .chains import Floats
+
+_TOLERANCE = 1e-9
+# Below this r a float cannot hold r beside 1, and the shape of the answer no longer changes.
+_SMALLEST_R = 1e-13
+
+
+class _Cleavages:
+    """The chain seen only at cleavages, which takes away its stiffness at small r."""
+
+    def __init__(self, team: Team, chain: chains.Chain) -> None:
+        size = len(chain.kind)
+        self.size, self.r = size, max(team.r, _SMALLEST_R)
+        self.cleave, self.roam = (
+            sparse.csr_array((chain.weight[k], (chain.target[k], chain.source[k])), (size, size))
+            for k in (chain.cleaves, ~chain.cleaves)
+        )
+        self.held = self.cleave.sum(axis=0)
+        self.is_live = self.held > 0
+        leaving = self.r * self.held + self.roam.sum(axis=0) + ~self.is_live
+        # Roaming changes no substrate, so this matrix falls into many small blocks.
+        self.factors = linalg.splu(
+            (sparse.diags_array(leaving) - self.roam).tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+        # Traps are the sets of states that only a cleavage leaves.
+        _, self.group = csgraph.connected_components(self.roam, connection="strong")
+        source, target = (self.group[end[~chain.cleaves]] for end in (chain.source, chain.target))
+        self.is_trap = self.is_live & ~np.isin(self.group, source[source != target])
+
+    def dwell(self, arrivals: Floats) -> Floats:
+        """r times the time that these arrivals spend in each state before the next cleavage."""
+        arrivals = arrivals * self.is_live
+        time: Floats = self.factors.solve(arrivals)
+        # Rounding spoils a trap's total by 1e-16/r. What leaves it must equal what enters.
+        enters = np.bincount(self.group, arrivals + self.roam @ (time * ~self.is_trap))
+        leaves = np.bincount(self.group, self.r * self.held * time)
+        correction = np.divide(enters, leaves, out=np.ones_like(leaves), where=leaves != 0)
+        return self.r * time * np.where(self.is_trap, correction[self.group], 1)
+
+    def step(self, arrivals: Floats) -> Floats:
+        """Where these arrivals are after one more cleavage."""
+        return np.asarray(self.cleave @ self.dwell(arrivals))
+
+    def start(self) -> Floats:
+        return np.eye(1, self.size)[0]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class BoundaryPeriod:
+    """The exact statistics of a boundary period.
+
+    Attributes
+    ----------
+    mean_steps, mean_duration : float
+    terminal : DataFrame
+        P(offset | rank) of the tracks' first substrates when the period ends.
+    states : int
+        The states of the chain that have a leg on substrate.
+    """
+
+    team: Team
+    mean_steps: float
+    mean_duration: float
+    states: int
+    terminal: pd.DataFrame = dataclasses.field(repr=False)
+    _start: str = dataclasses.field(repr=False)
+
+    def steps_distribution(self, max_steps: float | None = None) -> "pd.Series[float]":
+        """P(S = steps), up to `max_steps` or else until less than 1e-10 is left.
+
+        Each cleavage of the longest period covered costs one pass over the chain.
+        """
+        w = self.team.w
+        last = np.inf if max_steps is None else checks.real("max_steps", max_steps, 1, np.inf)
+        passes = w * min(last, 23 * self.mean_steps)
+        if passes * (self.states + 1000) > 1e10:
+            raise sizes.TooLargeError(
+                f"The distribution of S needs about {passes:.0e} passes over {self.states:,} "
+                "states. Pass a lower max_steps, or sample it with sl.boundary_periods."
+            )
+        cleavages = _Cleavages(self.team, _chain(self.team, self._start))
+        arrivals = cleavages.start()
+        ending: list[float] = []
+        while arrivals[cleavages.is_live].sum() >= 1e-10 and (len(ending) + 1) / w <= last:
+            arrivals = cleavages.step(arrivals)
+            ending.append(arrivals[~cleavages.is_live].sum())
+        steps = pd.Index(np.arange(1, len(ending) + 1) / w, name="steps")
+        return pd.Series(ending, steps, name="probability")
+
+
+def boundary_period(team: Team, start: str = "all") -> BoundaryPeriod:
+    """Solve a boundary period: its mean steps and duration, terminal table and distribution of S.
+
+    With K the matrix that takes the chain from one cleavage to the next, the expected arrivals
+    in each state solve (I − K) x = start. Raises TooLargeError beyond 250,000 states, and
+    ArithmeticError if the residual is not small.
+    """
+    team, start = checked(team), checks.choice("start", start, STARTS)
+    sizes.require(team, sizes.period_states(team, start), "sl.boundary_periods")
+    chain = _chain(team, start)
+    cleavages = _Cleavages(team, chain)
+    size, first = cleavages.size, cleavages.start()
+
+    def balance(arrivals: Any) -> Any:
+        return arrivals - cleavages.step(arrivals)
+
+    operator = linalg.LinearOperator((size, size), balance, dtype=np.float64)
+    arrivals, _ = linalg.gcrotmk(operator, first, rtol=1e-12, atol=0, maxiter=100, m=30)
+    ends = arrivals[~cleavages.is_live]
+    residual = max(np.abs(balance(arrivals) - first).sum(), abs(ends.sum() - 1))
+    chains.require_converged(team, "a boundary period", residual, _TOLERANCE * 10)
+
+    substrate = np.array([kind.unvisited for kind in chain.kinds], np.int64)
+    offsets = np.sort((chain.rear + substrate[chain.kind])[~cleavages.is_live], axis=1)
+    offsets -= offsets[:, :1]
+    table = [np.bincount(rank, ends.clip(0), minlength=team.d + 1) for rank in offsets.T]
+    terminal = pd.DataFrame(np.array(table)).rename_axis(index="rank", columns="offset")
+    dwell = cleavages.dwell(arrivals)
+    return BoundaryPeriod(
+        team,
+        float(dwell @ cleavages.held) / team.w,
+        float(dwell.sum()) / team.r,
+        int(cleavages.is_live.sum()),
+        terminal,
+        start,
+    )
+
+
+def _chain(team: Team, start: str) -> chains.Chain:
+    return chains.build(team, rules.initial(team, start)[0])
