@@ -1,0 +1,1 @@
+"""The compiled simulator: arrays in, arrays out. docs/methods.md describes the algorithm."""
