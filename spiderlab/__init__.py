@@ -1,0 +1,30 @@
+"""Teams of tethered molecular spiders: samplers, exact solutions and the r→0 theory.
+
+The names here are the public interface, with those in `spiderlab.plots` and
+`spiderlab.explorers`, which load matplotlib and ipywidgets and so are imported separately.
+"""
+
+from . import exact, theory
+from .analysis import msd, superdiffusive_window, terminal_table
+from .simulate import boundary_periods, events, first_passage, trajectories
+from .store import load, save
+from .sweeps import sweep
+from .team import Team
+from .version import __version__
+
+__all__ = [
+    "Team",
+    "__version__",
+    "boundary_periods",
+    "events",
+    "exact",
+    "first_passage",
+    "load",
+    "msd",
+    "save",
+    "superdiffusive_window",
+    "sweep",
+    "terminal_table",
+    "theory",
+    "trajectories",
+]

@@ -1,0 +1,111 @@
+"""Results as Parquet files that carry their provenance. docs/data-format.md gives the format."""
+
+import json
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .team import Team
+
+FORMAT_VERSION = 1
+_KEY = b"spiderlab"
+
+
+def checked_path(name: str, path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise TypeError(f"{name} must be a path, as a string or a pathlib.Path, not {path!r}")
+    return Path(path).expanduser()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """After a crash or on a full disk, `path` holds either what it held or all of `content`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(f".{secrets.token_hex(8)}.unfinished")
+    try:
+        with unfinished.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def _plain(value: Any) -> Any:
+    """A value as JSON can hold it, with teams marked so that they come back as teams."""
+    if isinstance(value, Team):
+        return {"Team": value._asdict()}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value
+
+
+def _restored(value: dict[str, Any]) -> Any:
+    return Team(**value["Team"]) if value.keys() == {"Team"} else value
+
+
+def encode(frame: pd.DataFrame) -> bytes:
+    try:
+        header = json.dumps({"format": FORMAT_VERSION, "attrs": _plain(frame.attrs)})
+    except TypeError as error:
+        raise TypeError(f"frame.attrs must hold numbers, text, lists and teams: {error}") from None
+    bare = frame.copy(deep=False)
+    bare.attrs = {}
+    table = pa.Table.from_pandas(bare)
+    table = table.replace_schema_metadata({**table.schema.metadata, _KEY: header.encode()})
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    return bytes(sink.getvalue())
+
+
+def decode(content: bytes, path: Path) -> pd.DataFrame:
+    try:
+        # The default limit on a footer's size would refuse a table of many traces.
+        file = pq.ParquetFile(
+            pa.BufferReader(content),
+            page_checksum_verification=True,
+            thrift_string_size_limit=2**31 - 1,
+            thrift_container_size_limit=2**31 - 1,
+        )
+        header = json.loads((file.metadata.metadata or {}).get(_KEY, b"{}"))
+        version = header.get("format")
+        if version == FORMAT_VERSION:
+            frame: pd.DataFrame = file.read().to_pandas()
+            frame.attrs = json.loads(json.dumps(header["attrs"]), object_hook=_restored)
+            return frame
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"{path} is damaged, or is not a Parquet file: {error}") from None
+    if version is None:
+        raise ValueError(f"{path} was not written by sl.save. Open it with pandas.read_parquet.")
+    raise ValueError(
+        f"{path} has format version {version}, and this spiderlab reads up to {FORMAT_VERSION}. "
+        "Upgrade spiderlab, or open the bare table with pandas.read_parquet."
+    )
+
+
+def save(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write a DataFrame and its `.attrs` as Parquet, which plain pandas opens too.
+
+    Missing folders are made. An existing file is replaced only once the new one is whole.
+    """
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"frame must be a DataFrame, not a {type(frame).__name__}")
+    write_atomically(checked_path("path", path), encode(frame))
+
+
+def load(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Read what `save` wrote, with its `.attrs`."""
+    file = checked_path("path", path)
+    return decode(file.read_bytes(), file)
