@@ -58,7 +58,8 @@ class Job(ABC):
         # The team is a part of the key, so that one seed gives independent results for two teams.
         team = self.team
         words = (team.w, span(team), team.legs, team.rebind, *team.r.as_integer_ratio())
-        return np.random.SeedSequence(self.seed, spawn_key=words).generate_state(2, np.uint64)
+        sequence = np.random.SeedSequence(self.seed, spawn_key=words)
+        return np.asarray(sequence.generate_state(2, np.uint64), np.uint64)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -81,7 +81,7 @@ def build(team: Team, first: rules.Spider) -> Chain:
         heads = np.flatnonzero(np.diff(layer, axis=1, prepend=-1))
         copies = np.diff(heads, append=layer.size)
         moves = table[kind.flat[heads], 1 * taut_behind.flat[heads], 1 * taut_ahead.flat[heads]]
-        is_live = goes_on[kind].any(axis=1)[heads // team.w]
+        is_live = goes_on[kind].max(axis=1)[heads // team.w]
         head, slot = np.nonzero(moves["weight"] * is_live[:, None])
         move, (state, spider) = moves[head, slot], np.divmod(heads[head], team.w)
 

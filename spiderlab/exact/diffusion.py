@@ -38,7 +38,7 @@ def _solve(team: Team) -> float:
     jumps = sparse.csr_array((chance, (chain.source, chain.target)), (size, size))
 
     visits = _stationary(team, jumps.T.tocsr(), _orderings(chain) * leaving)
-    drift = np.bincount(chain.source, chance * chain.shift)
+    drift = np.bincount(chain.source, chance * chain.shift).astype(np.float64)
     lead = _solve_singular(team, jumps, visits, drift)
     residual = np.abs(lead - jumps @ lead - drift).max()
     chains.require_converged(team, "the drift", residual, _TOLERANCE * max(1, np.abs(lead).max()))
@@ -53,7 +53,7 @@ def _orderings(chain: chains.Chain) -> Floats:
     heads = np.flatnonzero(np.diff(spiders, axis=1, prepend=-1))
     runs = special.gammaln(np.diff(heads, append=spiders.size) + 1)
     logarithm = np.bincount(heads // spiders.shape[1], runs)
-    return np.exp(np.maximum(logarithm.min() - logarithm, -700))
+    return np.asarray(np.exp(np.maximum(logarithm.min() - logarithm, -700)))
 
 
 def _stationary(team: Team, inflow: Any, visits: Floats) -> Floats:
@@ -72,7 +72,7 @@ def _stationary(team: Team, inflow: Any, visits: Floats) -> Floats:
         visits = visits * np.maximum(1 + _solve_singular(team, scaled, visits, surplus), 1e-6)
     residual = np.abs(inflow @ visits / visits - 1).max()
     chains.require_converged(team, "the stationary shapes", residual, _TOLERANCE)
-    return visits / visits.sum()
+    return np.asarray(visits / visits.sum())
 
 
 def _solve_singular(team: Team, matrix: Any, weights: Floats, wanted: Floats) -> Floats:

@@ -51,14 +51,14 @@ class _Cleavages:
         enters = np.bincount(self.group, arrivals + self.roam @ (time * ~self.is_trap))
         leaves = np.bincount(self.group, self.r * self.held * time)
         correction = np.divide(enters, leaves, out=np.ones_like(leaves), where=leaves != 0)
-        return self.r * time * np.where(self.is_trap, correction[self.group], 1)
+        return np.asarray(self.r * time * np.where(self.is_trap, correction[self.group], 1))
 
     def step(self, arrivals: Floats) -> Floats:
         """Where these arrivals are after one more cleavage."""
         return np.asarray(self.cleave @ self.dwell(arrivals))
 
     def start(self) -> Floats:
-        return np.eye(1, self.size)[0]
+        return np.eye(1, self.size).ravel()
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

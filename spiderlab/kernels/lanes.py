@@ -47,7 +47,7 @@ def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
     size = rows * LANES * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
     first = -memory.ctypes.data % 64
-    return memory[first : first + size].view(dtype).reshape(rows, LANES)
+    return np.reshape(memory[first : first + size].view(dtype), (rows, LANES))
 
 
 def allocate(w: int, legs: int, span: int, r: float, rebind: bool) -> Lanes:

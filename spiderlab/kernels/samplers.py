@@ -1,13 +1,15 @@
 """The loops that feed samples through the lanes, and turn ticks into time.
 
 Each takes `control`, which another thread shares: it reads a request to stop from control[STOP]
-and adds the samples that it has done to control[DONE].
+and adds the samples that it has done to control[DONE]. Constants are cast, as in int64(0), since
+numba would compile a helper once more for each bare literal.
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import boolean, int64
 from numpy.typing import NDArray
 
 from . import streams
@@ -73,7 +75,7 @@ def periods(
             if slot.row >= 0:
                 slot.ticks += MAX_TICKS - lanes.counters[TICKS_LEFT, lane]
                 if lanes.counters[ON_SUBSTRATE, lane]:
-                    recentre(lanes, lane, np.int64(0))
+                    recentre(lanes, lane, int64(0))
                     lanes.counters[TICKS_LEFT, lane] = MAX_TICKS
                     lanes.counters[HOPS_TO_GOAL, lane] = MAX_TICKS + 1
                     continue
@@ -81,7 +83,7 @@ def periods(
                 finished += 1
                 control[DONE] += 1
             begun = _refill(lanes, lane, slot, start, key, first, begun, len(out))
-        stopped = advance(lanes, np.bool_(True))
+        stopped = advance(lanes, boolean(True))
 
 
 @helper
@@ -92,7 +94,7 @@ def _refill(
     slot.ticks, slot.sample, slot.now = 0, 0, 0.0
     if begun == count:
         slot.row = -1
-        place(lanes, lane, np.int64(0))
+        place(lanes, lane, int64(0))
         lanes.counters[ON_SUBSTRATE, lane] = 1  # So that the idle work never ends a period.
         return begun
     slot.row = begun
@@ -143,7 +145,7 @@ def walks(
             begun = _refill(lanes, lane, slot, start, key, first, begun, len(out))
             if slot.row < 0:
                 stopped &= stopped - 1
-        stopped = advance(lanes, np.bool_(False))
+        stopped = advance(lanes, boolean(False))
 
 
 @helper
@@ -225,7 +227,7 @@ def hops(
     A row is time, spider, leg, from, to, cleaved and the legs then on substrate.
     A later call with the same lanes and slots goes on from there.
     """
-    lane, slot, counters = np.int64(0), slots[0], lanes.counters
+    lane, slot, counters = int64(0), slots[0], lanes.counters
     if slot.row < 0:
         _refill(lanes, lane, slot, start, key, lane, lane, lane + 1)
     count = 0
@@ -236,12 +238,12 @@ def hops(
         recentre(lanes, lane, lane)
         counters[TICKS_LEFT, lane], counters[HOPS_TO_GOAL, lane] = 1, 2
         held_before = counters[ON_SUBSTRATE, lane]
-        advance(lanes, np.bool_(False))
+        advance(lanes, boolean(False))
         control[DONE] = slot.now / t_max
         if counters[LAST_HOPPED, lane]:
-            spider = np.int64(counters[LAST_SPIDER, lane])
+            spider = int64(counters[LAST_SPIDER, lane])
             leg = counters[LAST_CHOICE, lane] & (lanes.legs - 1)
-            site = site_of(lanes, np.int64(lanes.sums[spider, lane]), leg)
+            site = site_of(lanes, int64(lanes.sums[spider, lane]), leg)
             step = 2 - counters[HOPS_TO_GOAL, lane]
             landed = site == first_substrate(lanes, lane, spider)
             to, held = lanes.origin[lane] + site, counters[ON_SUBSTRATE, lane]
