@@ -16,13 +16,6 @@ _NODE_SPACING = 0.01 * np.log(10)
 _RESAMPLES = 200
 
 
-def _require_frame(name: str, frame: Any, source: str, columns: tuple[str, ...] = ()) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"{name} must be a DataFrame from {source}, not a {type(frame).__name__}")
-    if frame.empty or not set(columns) <= set(frame.columns):
-        raise ValueError(f"{name} must be a DataFrame from {source}, with at least one row")
-
-
 def msd(trajectories: pd.DataFrame) -> pd.DataFrame:
     """The mean displacement, the MSD and its exponent α at each time, with standard errors.
 
@@ -33,7 +26,7 @@ def msd(trajectories: pd.DataFrame) -> pd.DataFrame:
 
     Returns `mean`, `mean_se`, `msd`, `msd_se`, `alpha` and `alpha_se`, indexed by time.
     """
-    _require_frame("trajectories", trajectories, "sl.trajectories")
+    checks.frame("trajectories", trajectories, "the columns that sl.trajectories gives")
     if {"displacement", "steps", "arrived", "msd", "time"} & set(trajectories.columns):
         raise ValueError(
             "trajectories must have a row for each time and a column for each trace. For one team "
@@ -107,7 +100,7 @@ def superdiffusive_window(msd: pd.DataFrame, threshold: float = 1.1) -> "pd.Seri
 
     `onset` is also NaN if α is above the threshold from the first time on.
     """
-    _require_frame("msd", msd, "sl.msd", ("alpha",))
+    checks.frame("msd", msd, "the columns that sl.msd gives", ("alpha",))
     threshold = checks.real("threshold", threshold, 0, 10)
     known = msd[msd["alpha"].notna() & (msd.index > 0)]
     window: dict[str, Any] = dict.fromkeys(["onset", "end", "peak_alpha", "peak_time"], np.nan)
@@ -139,7 +132,7 @@ def terminal_table(periods: pd.DataFrame) -> pd.DataFrame:
 
     Rank 0 is the track whose first substrate is furthest back. Offsets run from 0 to d.
     """
-    _require_frame("periods", periods, "sl.boundary_periods", ("offset_0",))
+    checks.frame("periods", periods, "the columns that sl.boundary_periods gives", ("offset_0",))
     if len(periods.filter(items=Team._fields).drop_duplicates()) > 1 and "w" in periods:
         raise ValueError("periods must be of one team: group a sweep by its teams first")
     offsets = periods.filter(regex=r"^offset_\d+$").dropna(axis=1).to_numpy(np.int64)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 # Beyond this a float64 clock no longer resolves the stretches that the kernels step by.
@@ -57,6 +58,13 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, not {value!r}")
     return str(value)
+
+
+def frame(name: str, value: Any, holding: str, columns: Sequence[Any] = ()) -> None:
+    if not isinstance(value, pd.DataFrame):
+        raise TypeError(f"{name} must be a DataFrame with {holding}, not a {type(value).__name__}")
+    if value.empty or not set(columns) <= set(value.columns):
+        raise ValueError(f"{name} must be a DataFrame with {holding}, and at least one row")
 
 
 def times(values: Any) -> NDArray[np.float64]:

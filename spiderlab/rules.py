@@ -44,6 +44,16 @@ def is_allowed(team: Team, sites: tuple[int, ...], others: State) -> bool:
     return all(abs(own - far) <= team.d for other in others for far in other.sites for own in sites)
 
 
+def landed(spider: Spider, leg: int, to: int) -> Spider:
+    """The spider once a leg has left its site, cleaving it, and landed on `to`."""
+    fresh = to == spider.unvisited
+    sites, on_substrate = (
+        _replaced(spider.sites, leg, to),
+        _replaced(spider.on_substrate, leg, fresh),
+    )
+    return Spider(sites, on_substrate, spider.unvisited + fresh)
+
+
 def spider_hops(team: Team, state: State, index: int) -> Iterator[Hop]:
     """Every hop that one spider can make, with its rate."""
     spider, others = state[index], state[:index] + state[index + 1 :]
@@ -57,14 +67,8 @@ def spider_hops(team: Team, state: State, index: int) -> Iterator[Hop]:
             landings.append(site)
         cleaves = spider.on_substrate[leg]
         for to in landings:
-            fresh = to == spider.unvisited
-            moved = Spider(
-                _replaced(spider.sites, leg, to),
-                _replaced(spider.on_substrate, leg, fresh),
-                spider.unvisited + fresh,
-            )
             rate = (team.r if cleaves else 1.0) / len(landings)
-            yield Hop(rate, index, leg, cleaves, _replaced(state, index, moved))
+            yield Hop(rate, index, leg, cleaves, _replaced(state, index, landed(spider, leg, to)))
 
 
 def hops(team: Team, state: State) -> list[Hop]:

@@ -1,0 +1,178 @@
+"""The one panel of sliders that every chapter uses."""
+
+import html
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .. import checks
+from ..ensemble import time_limit
+from ..team import Team, checked, is_frozen
+from .picture import Picture, render, row
+
+MAX_W = MAX_D = 16
+MIN_R = 0.001
+# What is left of a second once the figure is drawn and sent.
+_SAMPLING_SECONDS = 0.3
+_FIRST_COUNT, _USUAL_COUNT = 64, 4096
+_REFINE_FACTOR, _MOST_EFFORT = 4, 256
+_MOST_PINS = 4
+
+
+class Curve(NamedTuple):
+    label: str
+    team: Team
+    data: pd.DataFrame
+
+
+class View(NamedTuple):
+    """What one panel shows."""
+
+    # From a team, a count and the extra controls' values, to the data and a sentence on them.
+    compute: Callable[..., tuple[pd.DataFrame, str]]
+    draw: Callable[[Figure, list[Curve]], None]  # The pinned curves first, the current one last.
+    samples: str = ""  # What the count counts; empty where nothing is averaged.
+    fields: tuple[str, ...] = Team._fields
+
+
+def _team_controls(team: Team) -> dict[str, Any]:
+    slider = {"continuous_update": False, "layout": {"width": "285px"}}
+    slider["style"] = {"description_width": "75px"}
+    menu = {"style": {"description_width": "75px"}, "layout": {"width": "285px"}}
+    w, d = checks.whole("w", team.w, 1, MAX_W), checks.whole("d", team.d, 1, MAX_D)
+    r = checks.real("r", team.r, MIN_R, 1)
+    rules = [("may rebind", True), ("must move if it can", False)]
+    return {
+        "w": widgets.IntSlider(w, 1, MAX_W, description="spiders w", **slider),
+        "d": widgets.IntSlider(d, 1, MAX_D, description="tether d", **slider),
+        "r": widgets.FloatLogSlider(
+            r, min=-3, max=0, step=0.1, description="rate r", readout_format=".2g", **slider
+        ),
+        "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs", **menu),
+        "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg", **menu),
+    }
+
+
+class Panel(Picture):
+    """Sliders for a team, and a picture that follows them.
+
+    Attributes
+    ----------
+    controls : dict
+        The widgets by name, so that `panel.controls["d"].value = 8` moves a slider.
+    data : DataFrame
+        The numbers behind the current curve; empty if the team has none.
+    """
+
+    def __init__(self, view: View, team: Team, extras: Mapping[str, Any] | None = None) -> None:
+        self._view, self._first_team, self._extras = view, checked(team), dict(extras or {})
+        every = _team_controls(team)
+        self.controls = {name: every[name] for name in view.fields} | self._extras
+        self.data = pd.DataFrame()
+        self._current: Curve | None = None
+        self._pinned: list[Curve] = []
+        self._effort = 1
+        self._status = widgets.HTML(layout={"min_height": "30px"})
+
+        actions = {"Pin": self.pin, "Unpin all": self.unpin}
+        actions |= {"Refine": self.refine} if view.samples else {}
+        buttons = [widgets.Button(description=name, layout={"width": "91px"}) for name in actions]
+        for button in buttons:
+            button.on_click(lambda button: actions[button.description]())
+        for control in self.controls.values():
+            control.observe(lambda _: self._update(effort=1), "value")
+        super().__init__([row([*self.controls.values(), *buttons]), self._status])
+        # Off the clock, since it may compile the kernel.
+        view.compute(Team(2, 2, 1.0), 2, **self._extra_values())
+        self._update(effort=1)
+
+    @property
+    def team(self) -> Team:
+        """The team that the sliders are set to."""
+        values = {name: self.controls[name].value for name in self._view.fields}
+        if "r" in values:
+            values["r"] = float(f"{values['r']:.2g}")  # As the slider shows it.
+        return self._first_team._replace(**values)
+
+    def pin(self) -> None:
+        """Keep the current curve, to compare with the next. The last four are kept."""
+        if self._current:
+            others = [curve for curve in self._pinned if curve.label != self._current.label]
+            self._pinned = [*others, self._current][-_MOST_PINS:]
+            self._say("Pinned. Move a slider to compare.")
+
+    def unpin(self) -> None:
+        self._pinned = []
+        self._draw()
+
+    def refine(self) -> None:
+        """Sample again, for four times as long as before."""
+        effort = min(self._effort * _REFINE_FACTOR, _MOST_EFFORT)
+        self._say(f"Sampling for up to {effort * _SAMPLING_SECONDS:.0f} s…")
+        self._update(effort)
+
+    def _extra_values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self._extras.items()}
+
+    def _say(self, sentence: str) -> None:
+        self._status.value = html.escape(sentence)
+
+    def _update(self, effort: int) -> None:
+        self._effort, self._current, self.data = effort, None, pd.DataFrame()
+        try:
+            sentence = self._compute()
+            self._draw()
+        except BaseException as error:  # Shown here, since ipywidgets only logs it.
+            self._say(f"This picture is out of date, as the panel stopped: {error!r}")
+            raise
+        self._say(sentence)
+
+    def _compute(self) -> str:
+        team, extras = self.team, self._extra_values()
+        if is_frozen(team):
+            return "Two-legged spiders cannot move on a tether of 1: S = 2 and D = 0. Lengthen it."
+        try:
+            self.data, sentence = self._sample(team, extras)
+        except TimeoutError:
+            if self._effort == _MOST_EFFORT:
+                return "This team takes too long to sample here. Raise r, or lower w or d."
+            return "This team takes too long to sample at once. Press Refine, or raise r."
+        words = {"w": f"w={team.w}", "d": f"d={team.d}", "r": f"r={team.r:g}"}
+        words["legs"] = "1 leg" if team.legs == 1 else "2 legs"
+        words["rebind"] = "" if team.rebind else "no rebinding"
+        label = ", ".join(words[name] for name in self._view.fields if words[name])
+        self._current = Curve(label + self.data.attrs.get("label", ""), team, self.data)
+        return sentence
+
+    def _sample(self, team: Team, extras: dict[str, Any]) -> tuple[pd.DataFrame, str]:
+        """As many samples as fit in the time, found by trying ever more."""
+        if not self._view.samples:
+            return self._view.compute(team, 1, **extras)
+        deadline = time.monotonic() + self._effort * _SAMPLING_SECONDS
+        most, count, result = _USUAL_COUNT * self._effort, _FIRST_COUNT, None
+        while True:
+            began = time.monotonic()
+            try:
+                # The first try gets longer, since without it there is nothing to draw.
+                with time_limit((deadline - began) * (1 if result else 1.8)):
+                    data, sentence = self._view.compute(team, count, **extras)
+            except TimeoutError:
+                if result is None:
+                    raise
+                return result
+            result = data, f"{count:,} {self._view.samples}. {sentence}"
+            now = time.monotonic()
+            growth = min(most / count, 0.7 * (deadline - now) / max(now - began, 1e-3))
+            if growth < 1.5:
+                return result
+            count = _FIRST_COUNT * round(count * growth / _FIRST_COUNT)
+
+    def _draw(self) -> None:
+        current = [self._current] if self._current else []
+        labels = [curve.label for curve in current]
+        curves = [curve for curve in self._pinned if curve.label not in labels] + current
+        self.image.value = render(lambda figure: curves and self._view.draw(figure, curves))

@@ -1,0 +1,65 @@
+"""One look for every figure, and one way to show legs, w and d."""
+
+import math
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from .. import checks
+
+INK, SUBSTRATE, PRODUCT = "#222222", "#e69f00", "#d9d9d9"
+TIME = "time $t$ (product dwell times)"
+# Okabe and Ito's palette, for curves that differ in something other than legs, w or d.
+PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
+
+THEME: dict[Any, Any] = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("notebook", font_scale=1.05),
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 90,
+    "figure.figsize": (9, 4.2),
+    "font.family": "DejaVu Sans",  # It comes with matplotlib, and has ⟨ and ⟩.
+    "image.cmap": "viridis",
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+}
+
+
+def use_theme() -> None:
+    """Give all later matplotlib figures the look of the notebooks."""
+    mpl.rcParams.update(THEME)
+
+
+def style(legs: int = 1, *, w: int | None = None, d: int | None = None) -> dict[str, Any]:
+    """Keywords for `ax.plot` that show a team as all the notebooks do.
+
+    One leg is a solid line and two are dashed. Give `w` for a colour from dark blue to green, or
+    `d` for one from dark purple to orange. Both grow lighter as they rise, and so read in grey.
+    """
+    legs = checks.whole("legs", legs, 1, 2)
+    if w is not None and d is not None:
+        raise ValueError("A colour shows either w or d: give only one of them")
+    color: Any = INK
+    if w is not None:
+        shade = math.log2(checks.whole("w", w, 1)) / 4.4
+        color = mpl.colormaps["viridis"](min(shade, 0.9))
+    if d is not None:
+        shade = 0.29 * math.log2(checks.whole("d", d, 1)) - 0.1
+        color = mpl.colormaps["inferno"](min(max(shade, 0.0), 0.87))
+    return {"color": color, "linestyle": "-" if legs == 1 else "--"}
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt  # Late, as the panels draw without pyplot.
+
+        return plt.subplots()[1]
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")
+    return ax

@@ -1,0 +1,137 @@
+"""Pictures of one run, from its event log."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .. import checks, rules
+from ..team import Team, span
+from .theme import INK, PALETTE, PRODUCT, SUBSTRATE, TIME, axes
+
+
+def team_of(events: pd.DataFrame) -> Team:
+    if not isinstance(events, pd.DataFrame):
+        raise TypeError(f"events must be a DataFrame from sl.events, not a {type(events).__name__}")
+    if "cleaved" not in events or not {"team", "start", "t_max"} <= events.attrs.keys():
+        raise ValueError("events must be a DataFrame from sl.events, with its .attrs")
+    return Team(*events.attrs["team"])
+
+
+def state_at(events: pd.DataFrame, time: float) -> rules.State:
+    """The state in force at a time, by replaying the log."""
+    spiders = list(rules.initial(team_of(events), events.attrs["start"]))
+    past = events.loc[events["time"] <= time, ["spider", "leg", "to"]]
+    for index, leg, to in past.to_numpy().tolist():
+        spiders[index] = rules.landed(spiders[index], leg, to)
+    return tuple(spiders)
+
+
+def snapshot(
+    events: pd.DataFrame, time: float, ax: Axes | None = None, *, probabilities: bool = False
+) -> Axes:
+    """Draw the tracks, legs and tether of a run from `sl.events` at one time.
+
+    With `probabilities`, each site that a leg may land on shows the chance that this is the next
+    hop of the whole team.
+    """
+    team = team_of(events)
+    state = state_at(events, checks.real("time", time, 0, events.attrs["t_max"]))
+    ax = axes(ax)
+    feet = np.array([spider.sites for spider in state])
+    # The view moves a page at a time, so that an animation shows the team moving and not the track.
+    half = max(span(team) + 3, 7)
+    centre = half * round(rules.position(state) / half)
+    sites = np.arange(centre - half, centre + half + 1)
+    if probabilities:
+        sites = np.arange(feet.min() - 2, feet.max() + 3)
+    size = min(330, 1e5 / len(sites) ** 2, 8e3 / team.w**2)
+
+    colours = [
+        SUBSTRATE if _is_substrate(spider, site) else PRODUCT for spider in state for site in sites
+    ]
+    ax.scatter(np.tile(sites, team.w), np.arange(team.w).repeat(len(sites)), size, colours)
+    ax.scatter(feet.ravel(), np.arange(team.w).repeat(team.legs), size / 3, INK, zorder=3)
+    bodies = np.column_stack([feet.mean(axis=1), np.arange(team.w) + 0.36 * (team.legs - 1)])
+    for track, (own, body) in enumerate(zip(feet, bodies, strict=True)):
+        ax.plot([own[0], body[0], own[-1]], [track, body[1], track], color=INK, linewidth=2)
+    if team.w > 1:
+        ax.plot(*bodies.T, color=PALETTE[0], linewidth=1.5, zorder=2)
+        reach = feet.max() - team.d - 0.5, feet.min() + team.d + 0.5
+        ax.axvspan(*reach, color=PALETTE[0], alpha=0.08, linewidth=0, zorder=0)
+    if probabilities:
+        _label_hops(team, state, ax)
+
+    period = "B (a leg is on substrate)" if rules.at_boundary(state) else "D (none is)"
+    ax.set_title(f"$t$ = {time:.1f}    state {period}", loc="left")
+    ax.set(xlabel="site", ylabel="track", xlim=(sites[0] - 0.6, sites[-1] + 0.6))
+    ax.set_ylim(-0.7, team.w - 0.3)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    marks = {"substrate": (SUBSTRATE, 12), "product": (PRODUCT, 12), "leg": (INK, 7)}
+    handles = [
+        Line2D([], [], color=colour, marker="o", markersize=mark, linewidth=0, label=name)
+        for name, (colour, mark) in marks.items()
+    ]
+    tether = [
+        Line2D([], [], color=PALETTE[0], label="tether"),
+        Patch(color=PALETTE[0], alpha=0.12, linewidth=0, label="its reach"),
+    ]
+    _legend_beside(ax, [*handles, *tether[: 2 * (team.w > 1)]])
+    return ax
+
+
+def _is_substrate(spider: rules.Spider, site: Any) -> bool:
+    return bool(site >= spider.unvisited) or (site, True) in zip(*spider[:2], strict=True)
+
+
+def _label_hops(team: Team, state: rules.State, ax: Axes) -> None:
+    hops = rules.hops(team, state)
+    total = sum(hop.rate for hop in hops)
+    chances: dict[tuple[int, int], float] = {}
+    for hop in hops:
+        place = hop.after[hop.spider].sites[hop.leg], hop.spider
+        chances[place] = chances.get(place, 0) + hop.rate / total
+    for place, chance in chances.items():
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        ax.annotate(
+            f"{chance:.3f}", place, (0, -24), textcoords="offset points", ha="center", bbox=box
+        )
+
+
+def _legend_beside(ax: Axes, handles: list[Any]) -> None:
+    ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1.2)
+
+
+def kymograph(events: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Draw every leg's site against time for a run from `sl.events`, with B periods shaded."""
+    team, ax = team_of(events), axes(ax)
+    t_max = events.attrs["t_max"]
+    time, spider, leg, to = (events[name].to_numpy() for name in ("time", "spider", "leg", "to"))
+    for index in range(team.w * team.legs):
+        own = spider * team.legs + leg == index
+        sites = np.r_[index % team.legs, to[own]]
+        path = np.r_[0, time[own], t_max], np.r_[sites, sites[-1]]
+        ax.plot(*path, drawstyle="steps-post", color=INK, linewidth=0.6, alpha=0.6)
+
+    # Each track's first substrate at or ahead of the front leg moves on when that leg cleaves.
+    cleavages = time[events["cleaved"].to_numpy() & (leg == team.legs - 1)]
+    boundary = team.legs - 1 + np.arange(len(cleavages) + 1) / team.w
+    (front,) = ax.step(
+        np.r_[0, cleavages, t_max], np.r_[boundary, boundary[-1]], where="post", color=PALETTE[1]
+    )
+    front.set_label("boundary\n(mean of tracks)")
+    changes = np.diff(np.r_[True, events["state"] == "B"])
+    edges = np.r_[0, time[changes], t_max]
+    spans = list(zip(edges[::2], np.diff(edges)[::2], strict=False))
+    shade: dict[str, Any] = {"color": SUBSTRATE, "alpha": 0.25, "linewidth": 0}
+    ax.broken_barh(spans, (0, 1), transform=ax.get_xaxis_transform(), zorder=0, **shade)
+    ax.set(xlabel=TIME, ylabel="site", xlim=(0, t_max or 1))
+    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    legs = Line2D([], [], color=INK, linewidth=1, label="legs")
+    _legend_beside(ax, [legs, front, Patch(label="B period", **shade)])
+    return ax
