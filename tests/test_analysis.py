@@ -1,0 +1,89 @@
+"""MSD, α and the window, on curves whose answers are known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, stats
+from support import MAX_Z
+
+import spiderlab as sl
+
+
+def traces_with_msd(times, msd):
+    return pd.DataFrame(np.outer(np.sqrt(msd), [1, -1, 1]), pd.Index(times, name="time"))
+
+
+def test_the_msd_is_from_the_origin():
+    summary = sl.msd(pd.DataFrame([[0, 0], [1, 3]], [0, 1]))
+    assert list(summary) == ["mean", "mean_se", "msd", "msd_se", "alpha", "alpha_se"]
+    assert summary.iloc[1, :4].tolist() == pytest.approx([2, 1, 5, 4])
+    assert summary["alpha"].isna().all()
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        np.geomspace(1, 1e4, 41),
+        np.linspace(1, 1e4, 3000),
+        np.sort(10 ** np.random.default_rng(0).uniform(0, 4, 40)),
+        np.array([1, 2, 50, 51, 1e4]),
+    ],
+    ids=["log", "linear", "random", "sparse"],
+)
+def test_alpha_on_any_spacing(times):
+    x = np.log(times)
+    summary = sl.msd(traces_with_msd(times, np.exp(2 * x - 0.05 * x**2)))
+    assert summary["alpha"].tolist() == pytest.approx(2 - 0.1 * x, abs=3e-3)
+
+
+def test_alpha_is_savitzky_golay_on_even_spacing():
+    times, msd = np.geomspace(1, 1e3, 31), np.random.default_rng(0).uniform(1, 2, 31)
+    expected = signal.savgol_filter(np.log(msd), 5, 2, deriv=1, delta=np.log(10) / 10)
+    alpha = sl.msd(traces_with_msd(times, msd))["alpha"]
+    assert alpha.tolist()[2:-2] == pytest.approx(expected[2:-2])
+
+
+def test_the_error_of_alpha_is_its_spread_between_runs():
+    times, runs = np.geomspace(10, 1000, 11), 100
+    traces = sl.trajectories(sl.Team(2, 2, 0.1), 500 * runs, times, seed=12)
+    summaries = [sl.msd(traces.iloc[:, k::runs]).iloc[5] for k in range(runs)]
+    alpha, error = np.transpose([(s["alpha"], s["alpha_se"]) for s in summaries])
+    assert abs(stats.tstd(alpha) / error.mean() - 1) < MAX_Z / np.sqrt(2 * runs)
+
+
+def test_one_trace_and_no_motion_give_nan_quietly():
+    assert sl.msd(pd.DataFrame([[1], [2]], [1, 2]))["alpha_se"].isna().all()
+    still = sl.msd(pd.DataFrame(np.zeros((3, 4)), [0, 1, 2]))
+    assert sl.superdiffusive_window(still)["status"] == "never opens"
+
+
+@pytest.mark.parametrize(
+    ("alpha", "status", "onset", "end"),
+    [
+        ([1, 1.2, 1.9, 1.2, 1], "closed", 10**0.5, 10**3.5),
+        ([1, 1.2, 1.9, 1.5, 1.3], "still open", 10**0.5, np.nan),
+        ([1.5, 1.6, 1.9, 1.2, 1], "closed", np.nan, 10**3.5),
+        ([1, 1, 1.09, 1, 1], "never opens", np.nan, np.nan),
+    ],
+)
+def test_the_window(alpha, status, onset, end):
+    summary = pd.DataFrame({"alpha": alpha}, 10.0 ** np.arange(5))
+    window = sl.superdiffusive_window(summary)
+    assert (window["status"], window["peak_alpha"], window["peak_time"]) == (status, alpha[2], 100)
+    assert [window["onset"], window["end"]] == pytest.approx([onset, end], nan_ok=True)
+    assert sl.superdiffusive_window(summary, threshold=2)["status"] == "never opens"
+
+
+def test_the_wrong_table_is_named():
+    teams = {"w": [2, 3], "d": 2, "r": 0.5}
+    with pytest.raises(ValueError, match="pivot"):
+        sl.msd(sl.sweep(sl.trajectories, teams, 2, times=[1, 2]))
+    periods = sl.sweep(sl.boundary_periods, teams, 9)
+    with pytest.raises(ValueError, match="one team"):
+        sl.terminal_table(periods)
+    assert sl.terminal_table(periods.query("w == 2")).shape == (2, 3)
+    for function in (sl.msd, sl.superdiffusive_window, sl.terminal_table):
+        with pytest.raises(TypeError, match="must be a DataFrame"):
+            function([1, 2])
+        with pytest.raises(ValueError, match="must be a DataFrame"):
+            function(pd.DataFrame())

@@ -1,0 +1,43 @@
+"""A real Dask cluster of separate processes, on loopback."""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from dask.distributed import Client, LocalCluster
+
+import spiderlab as sl
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_samplers_give_the_same_numbers(client):
+    team, executor = sl.Team(3, 3, 0.1), client.get_executor()
+    for sampler, arguments in [
+        (sl.boundary_periods, {}),
+        (sl.trajectories, {"times": [1, 1e5], "method": "leap"}),
+        (sl.first_passage, {"distance": 5, "t_max": 100}),
+    ]:
+        remote = sampler(team, 500, seed=1, executor=executor, **arguments)
+        assert remote.equals(sampler(team, 500, seed=1, **arguments))
+
+
+def test_a_worker_killed_mid_sweep_changes_nothing(client, tmp_path):
+    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 320, "times": [1e5]}
+    victim, *_ = client.run(os.getpid).values()
+    assert victim != os.getpid()
+    with ThreadPoolExecutor(1) as background:
+        options = {"executor": client.get_executor(), "folder": tmp_path, "workers": 2}
+        sweep = background.submit(sl.sweep, sl.trajectories, seed=1, **arguments, **options)
+        while not any(tmp_path.glob("*.parquet")) and not sweep.done():
+            time.sleep(0.005)
+        psutil.Process(victim).kill()
+        assert not sweep.done()
+        assert sweep.result().equals(sl.sweep(sl.trajectories, seed=1, **arguments))

@@ -1,0 +1,79 @@
+"""data/ is what the code makes, and `reproduce` can be stopped."""
+
+import sys
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+import spiderlab as sl
+from spiderlab import __main__, paper
+
+DATA = ROOT / "data"
+
+
+def stored(file, team):
+    frame = sl.load(DATA / f"{file}.parquet")
+    assert frame.attrs["seed"] == paper.SEED
+    return frame[(frame[list(team._fields)] == list(team)).all(axis=1)].reset_index(drop=True)
+
+
+def test_every_run_is_stored_at_its_count_and_described():
+    for run in paper.RUNS:
+        for file in run.files:
+            assert run.samples in set(stored(file, run.team)["count"])
+            assert f"`{file}.parquet`" in (DATA / "README.md").read_text("utf-8")
+    assert sum(path.stat().st_size for path in DATA.iterdir()) < 10e6
+
+
+@pytest.mark.parametrize(
+    ("file", "team"),
+    [
+        ("mean_steps", sl.Team(2, 3, 0.1)),
+        ("steps_histogram", sl.Team(8, 2, 0.1, legs=2)),
+        ("terminal_states", sl.Team(4, 4, 1)),
+        ("msd_1e4", sl.Team(8, 4, 0.1)),
+    ],
+)
+def test_a_whole_run_is_recomputed(file, team):
+    (run,) = (run for run in paper.RUNS if run.files[0] == file and run.team == team)
+    pd.testing.assert_frame_equal(run.rows()[0], stored(file, team), rtol=1e-9)
+
+
+@pytest.mark.parametrize(("decades", "d", "legs"), [(4, 8, 2), (7, 2, 1), (7, 4, 2), (9, 4, 1)])
+def test_the_first_traces_are_recomputed_and_give_the_stored_msd(decades, d, legs):
+    team = sl.Team(8, d, 0.1, legs)
+    rows = stored("displacements", team).query(f"time == 1e{decades}")
+    summary = stored(f"msd_1e{decades}", team)
+    options = {"seed": rows.attrs["seed"], "method": rows["method"].iloc[0]}
+    traces = sl.trajectories(team, 8, summary["time"], **options)
+    assert traces.iloc[-1].tolist() == rows["displacement"].head(8).tolist()
+    assert summary["msd"].iloc[-1] == pytest.approx((rows["displacement"] ** 2).mean())
+
+
+def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(tmp_path, monkeypatch, capsys):
+    def command(*words):
+        monkeypatch.setattr(sys, "argv", ["spiderlab", "reproduce", "--quick", *words])
+        __main__.main()
+
+    def counted(run):
+        done.append(run)
+        if len(done) == 3:
+            raise KeyboardInterrupt
+        return rows(run)
+
+    done, rows = [], paper.Run.rows
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(paper, "RUNS", paper.RUNS[:4])
+    monkeypatch.setattr(paper.Run, "rows", counted)
+    with pytest.raises(SystemExit, match="130"):
+        command("--out", "my data")
+    next(tmp_path.glob("my data/.partial/*")).write_bytes(b"")
+    command("--out", "my data")
+    assert len(done) == 6
+    assert "is damaged" in capsys.readouterr().out
+    command()
+    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["mean_steps.parquet"] * 2
+    assert sl.load("my data/mean_steps.parquet").equals(sl.load("data-quick/mean_steps.parquet"))
+    with pytest.raises(SystemExit, match="--out must be"):
+        command("--out", "my data/mean_steps.parquet")

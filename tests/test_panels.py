@@ -1,0 +1,116 @@
+"""Panels are driven from Python, where an exception in a callback reaches the test."""
+
+from itertools import product
+
+import matplotlib.pyplot as plt
+import pytest
+
+import spiderlab as sl
+from spiderlab import explorers, plots
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+PANELS = [
+    explorers.run,
+    explorers.theory,
+    explorers.periods,
+    explorers.terminal,
+    explorers.superdiffusion,
+    explorers.delivery,
+]
+
+
+def status(panel):
+    return panel.children[1].value
+
+
+def ends(control):
+    if hasattr(control, "options"):
+        return [option[1] if isinstance(option, tuple) else option for option in control.options]
+    if hasattr(control, "base"):
+        return [control.base**control.min, control.base**control.max]
+    return [control.min, control.max]
+
+
+@pytest.mark.parametrize("make", PANELS)
+def test_every_corner_gives_a_picture_or_a_sentence(make):
+    panel = make()
+    names = [name for name in ("w", "d", "r", "legs", "rebind") if name in panel.controls]
+    # In Gray-code order, so that each corner is one move from the last.
+    for number in range(2 ** len(names)):
+        for place, name in enumerate(names):
+            control = panel.controls[name]
+            control.value = ends(control)[(number ^ number >> 1) >> place & 1]
+        if panel.data.columns.empty:
+            assert "cannot move" in status(panel) or "too long" in status(panel)
+        else:
+            assert panel.data.attrs.get("team", panel.team) == panel.team
+        assert panel.image.value[:4] == b"\x89PNG"
+    assert plt.get_fignums() == []
+
+
+@pytest.mark.parametrize("make", [explorers.run, explorers.delivery])
+def test_the_ends_of_the_other_controls(make):
+    panel = make()
+    for name, end in product(sorted(panel.controls.keys() - sl.Team._fields), (1, 0)):
+        before = panel.image.value
+        panel.controls[name].value = ends(panel.controls[name])[end]
+        assert panel.image.value != before
+
+
+def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatch):
+    panel = explorers.periods()
+    monkeypatch.delattr(plots, "curve")
+    with pytest.raises(AttributeError):
+        panel.controls["d"].value = 5
+    assert "out of date" in status(panel)
+
+
+@pytest.mark.parametrize("make", PANELS)
+def test_a_pinned_curve_stays_until_unpinned(make):
+    panel = make(sl.Team(2, 3, 0.5))
+    panel.pin()
+    panel.controls["d"].value = 4
+    with_pin = panel.image.value
+    panel.unpin()
+    assert panel.image.value != with_pin
+
+
+def test_refining_takes_more_samples_and_says_how_many(monkeypatch):
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 60)
+    panel = explorers.periods(sl.Team(2, 2, 0.5))
+    assert status(panel).startswith("4,096 periods. ⟨S⟩ = ")
+    panel.refine()
+    assert status(panel).startswith("16,384 periods")
+    assert panel.data.attrs["count"] == 16_384
+
+
+def test_frozen_and_oversized_teams_get_a_sentence(monkeypatch):
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0)
+    assert "cannot move" in status(explorers.superdiffusion(sl.Team(4, 1, 0.1, legs=2)))
+    assert "Press Refine" in status(explorers.periods(sl.Team(16, 8, 0.001)))
+    with pytest.raises(ValueError, match="w must be a whole number from 1 to 16"):
+        explorers.periods(sl.Team(17, 8, 0.1))
+
+
+def test_units_scale_the_answer():
+    panel = explorers.delivery(sl.Team(2, 2, 0.1))
+    panel.controls["spacing"].value, panel.controls["off_rate"].value = 10, 0.5
+    assert "500 nm by 10,000 s" in status(panel)
+    assert panel.data.index[-1] == 10_000
+
+
+def test_without_a_kernel_a_panel_is_its_picture():
+    bundle = explorers.theory()._repr_mimebundle_()
+    assert "image/png" in bundle and "VBox" not in bundle["text/plain"]
+
+
+@pytest.mark.parametrize("team", [sl.Team(1, 1, 1), sl.Team(16, 16, 0.1, legs=2)], ids=str)
+def test_the_animation_scrubs(team):
+    animation = explorers.animation(sl.events(team, 33.3, seed=1))
+    play, scrub = animation.children[0].children
+    first = animation.image.value
+    scrub.value = play.max
+    assert animation.image.value != first
+    scrub.value = 0
+    assert animation.image.value == first

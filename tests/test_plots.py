@@ -1,0 +1,58 @@
+"""What the figures show, read back from their artists."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import spiderlab as sl
+from spiderlab import plots
+
+TEAM = sl.Team(3, 3, 0.1, legs=2)
+
+
+def test_a_curve_has_a_band_of_two_standard_errors():
+    _, given = plt.subplots()
+    ax = plots.curve(pd.DataFrame({"y": [1.0, 3], "y_se": [0.5, 1]}), "y", given, label="ours")
+    heights = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert ax is given
+    assert (heights.min(), heights.max(), ax.lines[0].get_label()) == (0, 5, "ours")
+
+
+def test_the_guides_have_slopes_2_and_1():
+    summary = sl.msd(sl.trajectories(TEAM, 99, [0, 10, 100, 1000], seed=1))
+    rises = [np.diff(np.log(line.get_xydata()), axis=0)[0] for line in plots.msd(summary).lines[1:]]
+    assert [y / x for x, y in rises] == pytest.approx([2, 1])
+    assert plots.alpha(summary, threshold=1.3).lines[-1].get_ydata()[0] == 1.3
+
+
+def test_a_snapshot_shows_the_legs_and_probabilities_that_sum_to_1():
+    events = sl.events(TEAM, 50, seed=1)
+    ax = plots.snapshot(events, 50, probabilities=True)
+    legs = ax.collections[1].get_offsets()[:, 0].tolist()
+    assert legs == events.groupby(["spider", "leg"])["to"].last().tolist()
+    assert sum(float(text.get_text()) for text in ax.texts) == pytest.approx(1, abs=0.006)
+
+
+def test_a_kymograph_shades_the_b_periods():
+    events = sl.events(TEAM, 500, seed=1)
+    shaded = sum(
+        path.get_extents().width for path in plots.kymograph(events).collections[0].get_paths()
+    )
+    waits = np.diff(np.r_[0, events["time"], 500])
+    assert shaded == pytest.approx(waits @ np.r_[True, events["state"] == "B"])
+
+
+def test_bad_input():
+    events = sl.events(TEAM, 50, seed=1)
+    for message, call in {
+        "time must be": lambda: plots.snapshot(events, 51),
+        "events must be": lambda: plots.kymograph(sl.boundary_periods(TEAM, 2)),
+        "summary must be": lambda: plots.msd(events),
+        "table must be": lambda: plots.terminal(events),
+        "frame must be": lambda: plots.curve(events, "height"),
+        "ax must be": lambda: plots.kymograph(events, plt.figure()),
+        "either w or d": lambda: plots.style(w=2, d=2),
+    }.items():
+        with pytest.raises((TypeError, ValueError), match=message):
+            call()

@@ -1,0 +1,144 @@
+"""Sweeps, and going on after whatever stops them."""
+
+import errno
+import os
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import spiderlab as sl
+from spiderlab import ensemble
+
+GRID = {"w": [2, 3], "d": range(2, 4), "r": 0.2}
+TEAMS = [sl.Team(w, d, 0.2) for w in (2, 3) for d in (2, 3)]
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The chunks that get computed."""
+    chunks, run = [], ensemble._run
+    monkeypatch.setattr(ensemble, "_run", lambda *task: chunks.append(task[0]) or run(*task))
+    return chunks
+
+
+def periods(folder=None, **changes):
+    arguments = {"teams": GRID, "count": 100, "seed": 1, "workers": 1} | changes
+    return sl.sweep(sl.boundary_periods, folder=folder, **arguments)
+
+
+def test_grids_lists_and_tables_agree():
+    expected = periods()
+    assert list(expected)[:8] == ["w", "d", "r", "legs", "rebind", "period", "steps", "duration"]
+    for teams in (TEAMS, iter(TEAMS + TEAMS), pd.DataFrame(TEAMS)):
+        assert periods(teams=teams, workers=5).equals(expected)
+
+
+def test_a_sweep_holds_what_the_samplers_give():
+    team, one = TEAMS[3], "w == 3 and d == 3"
+    assert periods().query(one)["duration"].tolist() == list(
+        sl.boundary_periods(team, 100, seed=1)["duration"]
+    )
+    options = {"times": [0, 5, 1e4], "method": "leap", "seed": 1}
+    long = sl.sweep(sl.trajectories, GRID, 70, **options).query(one)
+    wide = long.pivot(index="time", columns="trace", values="displacement")
+    assert wide.equals(sl.trajectories(team, 70, **options))
+    options = {"distance": 3, "t_max": 99, "start": "front", "seed": 1}
+    arrivals = sl.sweep(sl.first_passage, GRID, 70, **options)
+    assert arrivals.query(one)["time"].tolist() == list(
+        sl.first_passage(team, 70, **options)["time"]
+    )
+    assert options.items() <= arrivals.attrs.items()
+
+
+def test_a_finished_sweep_is_read_back_even_without_a_seed(tmp_path, computed):
+    first = periods(tmp_path / "my study", seed=None)
+    again = periods(tmp_path / "my study", seed=None, workers=3)
+    assert again.equals(first) and again.attrs == first.attrs
+    assert len(computed) == 4
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"seed": 2},
+        {"count": 41},
+        {"start": "front"},
+        {"times": [1, 2001]},
+        {"times": [2, 2000]},
+        {"method": "leap"},
+        {"teams": sl.Team(2, 2, 0.2000001, 2)},
+        {"teams": sl.Team(2, 2, 0.2, 2, False)},
+    ],
+    ids=str,
+)
+def test_a_changed_parameter_reuses_nothing(change, tmp_path, computed):
+    arguments = {"teams": sl.Team(2, 2, 0.2, 2), "count": 40, "seed": 1, "times": [1, 2000]}
+    sl.sweep(sl.trajectories, folder=tmp_path, **arguments)
+    changed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments | change)
+    assert len(computed) == 2
+    assert changed.equals(sl.sweep(sl.trajectories, **arguments | change))
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:99] + b"?" + b[100:]])
+def test_a_damaged_chunk_is_named_and_recomputed(damage, tmp_path, computed):
+    expected, path = periods(tmp_path), next(tmp_path.glob("*.parquet"))
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.warns(UserWarning, match=path.name):
+        assert periods(tmp_path).equals(expected)
+    assert len(computed) == 5
+
+
+@pytest.mark.parametrize("mishap", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
+def test_a_full_disk_or_an_interrupt_loses_nothing_stored(mishap, tmp_path, monkeypatch, computed):
+    def fsync(descriptor):
+        if len(list(tmp_path.glob("*.parquet"))) == 2:
+            raise mishap
+
+    with monkeypatch.context() as patch, pytest.raises(type(mishap)):
+        patch.setattr(os, "fsync", fsync)
+        periods(tmp_path)
+    assert len(list(tmp_path.iterdir())) == 2
+    time.sleep(0.1)  # For a chunk that was under way.
+    computed.clear()
+    resumed = periods(tmp_path)
+    assert len(computed) == 2
+    assert resumed.equals(periods())
+
+
+def test_a_killed_sweep_goes_on_to_the_same_result(tmp_path, computed):
+    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 320, "times": [1e5]}
+    code = f"import spiderlab as sl; sl.sweep(sl.trajectories, folder='.', **{arguments})"
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as process:
+        while len(list(tmp_path.glob("*.parquet"))) < 3:
+            assert process.poll() is None
+            time.sleep(0.005)
+        process.kill()
+    resumed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments)
+    assert 0 < len(computed) <= 21
+    assert resumed.equals(sl.sweep(sl.trajectories, seed=resumed.attrs["seed"], **arguments))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sampler": sl.events}, "sampler must be one of"),
+        ({"teams": []}, "teams must hold"),
+        ({"teams": [(2, 2, 0.1)]}, "teams must be"),
+        ({"teams": {"w": 2, "d": 2}}, "teams must give"),
+        ({"teams": GRID | {"tether": 2}}, "teams must give"),
+        ({"teams": GRID | {"w": [2, 0]}}, "w must be"),
+        ({"times": [1]}, "takes start"),
+        ({"sampler": sl.trajectories}, "takes times"),
+        ({"start": "back"}, "start must be"),
+        ({"count": 0}, "count must be"),
+        ({"folder": 3}, "folder must be"),
+    ],
+)
+def test_bad_input_makes_no_folder(change, message, tmp_path):
+    good = {"sampler": sl.boundary_periods, "teams": GRID, "count": 2, "folder": tmp_path / "new"}
+    with pytest.raises((TypeError, ValueError), match=message):
+        sl.sweep(**good | change)
+    assert not any(tmp_path.iterdir())
