@@ -1,0 +1,186 @@
+"""Speed against the baseline in the same run, and how cost grows. Run it on an idle machine."""
+
+import _thread
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import baseline
+import baseline_periods
+import numpy as np
+
+import spiderlab as sl
+from spiderlab import explorers
+
+ONE_CORE = {"seed": 1, "workers": 1, "progress": False}
+TEAMS = [sl.Team(8, 4, 0.1, legs) for legs in (1, 2)]
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma"}
+FIRST_CALL = "import spiderlab as sl; sl.trajectories(sl.Team(8, 4, 0.1), 9, [9], progress=False)"
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of a few, which also leaves compiling out."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def report(what: str, value: float, unit: str, target: str, note: str = "") -> None:
+    sign, bound = target.split()
+    met = value >= float(bound) if sign == "≥" else value <= float(bound)
+    verdict = f"{target}{unit}: {'met' if met else 'MISSED'}"
+    print(
+        f"| {what} | {value:,.{2 if value < 20 else 0}f}{unit} | {verdict} | {note} |", flush=True
+    )
+
+
+def per_trace(
+    team: sl.Team, count: int, t: float, method: str = "exact", repeats: int = 3
+) -> float:
+    work = partial(sl.trajectories, team, count, [t], method=method, **ONE_CORE)
+    return seconds(work, repeats) / count
+
+
+def baseline_per_trace(team: sl.Team, count: int, t: float, repeats: int = 3) -> float:
+    rng = np.random.default_rng(1)
+    work = partial(baseline.displacements, team.legs, team.w, team.d, team.r, t, count, rng)
+    return seconds(work, repeats) / count
+
+
+def exact_stepping(label: str, target: str) -> None:
+    for team in TEAMS:
+        ours, theirs = per_trace(team, 512, 1e5), baseline_per_trace(team, 8, 1e5)
+        note = f"{ours * 1e3:.2f} ms a trace against {theirs * 1e3:.0f} ms"
+        report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
+
+
+def leaping() -> None:
+    for team in TEAMS:
+        ours, theirs = per_trace(team, 1024, 1e7, "leap", 1), baseline_per_trace(team, 1, 1e7, 1)
+        note = f"{ours * 1e3:.1f} ms a trace against {theirs:.1f} s"
+        report(f"leap, t=10⁷, legs={team.legs}", theirs / ours, "×", "≥ 500", note)
+        longer = per_trace(team, 1024, 1e9, "leap", 1)
+        what = f"leap, cost at 10⁹ over 10⁷, legs={team.legs}"
+        report(what, longer / ours, "×", "≤ 12", f"{longer * 1e3:.0f} ms a trace")
+
+
+def periods() -> None:
+    for team in TEAMS:
+        ours = seconds(partial(sl.boundary_periods, team, 200_000, **ONE_CORE)) / 200_000
+        arguments = team.legs, team.w, team.d, team.r, 10_000, np.random.default_rng(1)
+        theirs = seconds(partial(baseline_periods.periods, *arguments)) / 10_000
+        note = f"{ours * 1e6:.1f} µs a period against {theirs * 1e6:.0f} µs"
+        report(f"boundary periods, legs={team.legs}", theirs / ours, "×", "≥ 10", note)
+
+
+def two_workers() -> None:
+    for team in TEAMS:
+        work = partial(sl.trajectories, team, 2048, [1e5], seed=1, progress=False)
+        one, two = (seconds(partial(work, workers=workers)) for workers in (1, 2))
+        report(f"2 workers over 1, legs={team.legs}", one / two, "×", "≥ 1.8")
+
+
+def python(*words: str, **environment: str) -> None:
+    subprocess.run([sys.executable, *words], env=os.environ | environment, check=True)
+
+
+def first_calls() -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        for what, target in [("first call ever", "≤ 20"), ("in a later process", "≤ 3")]:
+            work = partial(python, "-c", FIRST_CALL, NUMBA_CACHE_DIR=cache)
+            report(what, seconds(work, 1), " s", target, "with Python's start and the import")
+
+
+def solvers() -> None:
+    for team, target in [(sl.Team(4, 4, 0.1), "≤ 1"), (sl.Team(8, 2, 0.1), "≤ 5")]:
+        work = partial(sl.exact.boundary_period, team)
+        what = f"exact period, w={team.w}, d={team.d}"
+        report(what, seconds(work, 1), " s", target, f"{work().states:,} states")
+    work = partial(sl.exact.diffusion_constant, sl.Team(8, 8, 0.1, legs=2))
+    report("exact D, w=8, d=8, legs=2", seconds(work, 1), " s", "≤ 30")
+
+
+def interrupt() -> None:
+    began = time.perf_counter()
+    threading.Timer(0.5, _thread.interrupt_main).start()
+    try:
+        sl.trajectories(TEAMS[0], 1, [1e8], **ONE_CORE)
+    except KeyboardInterrupt:
+        report("return after an interrupt", time.perf_counter() - began - 0.5, " s", "≤ 1")
+
+
+def panels() -> None:
+    rng, times = np.random.default_rng(1), []
+    for name in ("run", "theory", "periods", "terminal", "superdiffusion", "delivery"):
+        controls = getattr(explorers, name)().controls
+        for _ in range(10):
+            values = {"w": rng.choice([1, 8, 16]), "d": rng.choice([1, 4, 16])}
+            values |= {"r": rng.choice([0.001, 0.1, 1]), "legs": rng.choice([1, 2])}
+            for key in sorted(values.keys() & controls.keys()):
+                if controls[key].value != values[key]:
+                    times.append(
+                        seconds(partial(setattr, controls[key], "value", values[key].item()), 1)
+                    )
+    note = f"median {np.median(times):.2f} s, of {len(times)} moves"
+    report("slowest redraw of a panel", max(times), " s", "≤ 1", note)
+
+
+def growth() -> None:
+    print(
+        "\n| ns a hop, legs=1 | " + " | ".join(f"d={d}" for d in (2, 8, 64, 1000)) + " | baseline |"
+    )
+    print("|---" * 6 + "|")
+    for w in (1, 2, 8, 32, 80, 128):
+        # At r=1 every tick is a hop.
+        costs = [per_trace(sl.Team(w, d, 1), 256, 2e5 / w) for d in (2, 8, 64, 1000)]
+        costs.append(baseline_per_trace(sl.Team(w, 8, 1), 4, 2e5 / w))
+        print(f"| w={w} | " + " | ".join(f"{cost / 2e5 * 1e9:.1f}" for cost in costs) + " |")
+
+    print("\n| ten times the paper's | time | peak memory |\n|---|---|---|")
+    one = TEAMS[0]
+    walks = partial(sl.trajectories, times=[1e2, 1e3, 1e4], **ONE_CORE)
+    leaps = partial(sl.trajectories, one, 1024, method="leap", **ONE_CORE)
+    pairs = {
+        "count of periods": [partial(sl.boundary_periods, one, n, **ONE_CORE) for n in (2e6, 2e7)],
+        "count of traces": [partial(walks, one, count) for count in (1e4, 1e5)],
+        "t, exact": [partial(walks, one, 32, times=[t]) for t in (1e7, 1e8)],
+        "t, leaping": [partial(leaps, [t]) for t in (1e7, 1e8)],
+        "w": [partial(walks, one._replace(w=w), 2048) for w in (8, 80)],
+    }
+    for what, pair in pairs.items():
+        (time_1, bytes_1), (time_10, bytes_10) = map(time_and_memory, pair)
+        memory = f"{bytes_10 / bytes_1:.1f}× ({bytes_1 / 1e6:,.2f} to {bytes_10 / 1e6:,.2f} MB)"
+        print(f"| {what} | {time_10 / time_1:.1f}× | {memory} |", flush=True)
+
+
+def time_and_memory(work: Callable[[], object]) -> tuple[float, int]:
+    tracemalloc.start()  # It sees numpy's arrays, and the kernels allocate nothing else.
+    result = seconds(work, 1), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return result
+
+
+def main() -> None:
+    if sys.argv[1:] == ["--avx2"]:
+        exact_stepping("the same without AVX-512", "≥ 15")
+        return
+    print("| work | measured | target | |\n|---|---|---|---|", flush=True)
+    exact_stepping("exact trajectories", "≥ 20")
+    if platform.machine().lower() in ("x86_64", "amd64"):
+        python(__file__, "--avx2", **AVX2)
+    for measure in (leaping, periods, two_workers, first_calls, solvers, interrupt, panels, growth):
+        measure()
+
+
+if __name__ == "__main__":
+    main()

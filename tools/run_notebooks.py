@@ -1,0 +1,31 @@
+"""Run the notebooks named, or all of them, and store them as they are committed."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def run(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
+    client.execute(cwd=path.parent, env=os.environ | {"TQDM_DISABLE": "1"})
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # Without a kernel JupyterLab would show a broken widget, and not the panel's picture.
+            output.get("data", {}).pop(LIVE_WIDGET, None)
+    notebook.metadata.language_info.pop("version", None)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for path in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("*.ipynb"))):
+        began = time.perf_counter()
+        run(path)
+        print(f"{path.name}: {time.perf_counter() - began:.0f} s", flush=True)
