@@ -86,7 +86,7 @@ def periods() -> None:
 def two_workers() -> None:
     for team in TEAMS:
         work = partial(sl.trajectories, team, 2048, [1e5], seed=1, progress=False)
-        one, two = (seconds(partial(work, workers=workers)) for workers in (1, 2))
+        one, two = (seconds(partial(work, workers=workers), 7) for workers in (1, 2))
         report(f"2 workers over 1, legs={team.legs}", one / two, "×", "≥ 1.8")
 
 

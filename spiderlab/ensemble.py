@@ -52,12 +52,12 @@ def time_limit(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
-def split(job: Job, count: int, pieces: int = 1) -> list[Chunk]:
+def split(job: Job, count: int, pieces: int = 1, least: int = LANES) -> list[Chunk]:
     """At least `pieces` chunks where lanes allow, each of a few seconds and megabytes at most."""
     most = min(
         _CHUNK_SECONDS / budget.seconds_per_sample(job), _CHUNK_NUMBERS / max(1, job.numbers())
     )
-    size = max(LANES, most)
+    size = max(least, most)
     if pieces > 1:  # Even shares, so that no core waits for another at the end.
         size = count / (pieces * math.ceil(count / size / pieces))
     size = LANES * math.ceil(size / LANES)
@@ -117,10 +117,21 @@ class Pool:
 
     def rows(self, job: Job, count: int, label: str = "") -> Floats:
         """The rows of one job's first `count` samples."""
-        parts: dict[int, Floats] = {}
-        chunks = split(job, count, self.workers)
-        self.run(chunks, lambda chunk, rows: parts.update({chunk.first: rows}), label)
-        return parts[0] if len(parts) == 1 else np.concatenate([parts[k] for k in sorted(parts)])
+        # Lanes idle while a chunk's last samples finish, and threads need no short chunks to stop.
+        chunks = split(job, count, self.workers, LANES if self.executor else 32 * LANES)
+        whole = np.empty(0)
+
+        def take(chunk: Chunk, rows: Floats) -> None:
+            nonlocal whole
+            if len(chunks) == 1:
+                whole = rows
+                return
+            if not whole.size:
+                whole = np.empty((count, *rows.shape[1:]))
+            whole[chunk.first : chunk.first + chunk.size] = rows
+
+        self.run(chunks, take, label)
+        return whole
 
     def run(
         self, chunks: list[Chunk], take: Callable[[Chunk, Floats], None], label: str = ""

@@ -17,7 +17,7 @@ from .picture import Picture, render, row
 MAX_W = MAX_D = 16
 MIN_R = 0.001
 # What is left of a second once the figure is drawn and sent.
-_SAMPLING_SECONDS = 0.3
+_SAMPLING_SECONDS = 0.22
 _FIRST_COUNT, _USUAL_COUNT = 64, 4096
 _REFINE_FACTOR, _MOST_EFFORT = 4, 256
 _MOST_PINS = 4
@@ -158,7 +158,7 @@ class Panel(Picture):
             began = time.monotonic()
             try:
                 # The first try gets longer, since without it there is nothing to draw.
-                with time_limit((deadline - began) * (1 if result else 1.8)):
+                with time_limit((deadline - began) * (1 if result else 2)):
                     data, sentence = self._view.compute(team, count, **extras)
             except TimeoutError:
                 if result is None:

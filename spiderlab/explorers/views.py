@@ -19,7 +19,7 @@ from .panel import Curve, Panel, View
 Result = tuple[pd.DataFrame, str]
 
 _QUIET: dict[str, Any] = {"seed": 0, "progress": False}
-_PAPERS_TEAM, _SMALL_TEAM, _PAIR = Team(8, 4, 0.1), Team(4, 4, 0.1), Team(2, 2, 0.1, legs=2)
+_PAPERS_TEAM, _SMALL_TEAM, _PAIR = Team(8, 4, 0.1), Team(4, 4, 0.1), Team(2, 4, 0.1, legs=2)
 _TIMES = np.geomspace(1, 1e4, 33)
 
 
@@ -95,7 +95,8 @@ def periods(team: Team = _PAPERS_TEAM) -> Panel:
 
 
 def _shares(chances: Any, index: pd.Index, name: str, count: int) -> pd.DataFrame:
-    error = np.sqrt(chances * (1 - chances) / count)
+    # At least one sample's worth, since a share of 0 or 1 is not known exactly.
+    error = np.maximum(np.sqrt(chances * (1 - chances) / count), 1 / count)
     return pd.DataFrame({name: chances, f"{name}_se": error}, index)
 
 
