@@ -20,7 +20,7 @@ def msd(trajectories: pd.DataFrame) -> pd.DataFrame:
     """The mean displacement, the MSD and its exponent α at each time, with standard errors.
 
     The MSD is ⟨displacement²⟩ over traces. α = d log MSD / d log t is the slope of a parabola
-    fitted within a quarter of a decade of each time, and always through the two nearest times:
+    fitted over the half decade around each time, and always through the two nearest times:
     the Savitzky-Golay filter, for any spacing. Its error comes from resampling whole traces.
     α is NaN where t or the MSD is 0.
 
@@ -80,7 +80,9 @@ def _slope_weights(x: Floats) -> Floats:
     """The matrix that takes values at x to the slopes of local parabolas."""
     weights = np.zeros((len(x), len(x)))
     for k, centre in enumerate(x):
-        near = np.abs(x - centre) <= _HALF_WINDOW
+        # At the ends the window keeps its width, as a short one-sided fit is very noisy.
+        middle = min(max(centre, x[0] + _HALF_WINDOW), x[-1] - _HALF_WINDOW)
+        near = np.abs(x - middle) <= _HALF_WINDOW + 1e-9
         first = max(0, min(k - 1, len(x) - 3))
         near[first : first + 3] = True
         powers = np.vander(x[near] - centre, min(3, len(x)), increasing=True)

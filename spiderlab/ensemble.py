@@ -82,7 +82,9 @@ def progress_bar(total: float, shown: bool, label: str = "") -> Iterator[Callabl
             from tqdm.auto import tqdm  # Late, as in Jupyter it loads ipywidgets.
 
             style = "{l_bar}{bar}| {remaining} left"
-            bar = tqdm(total=total, desc=label, leave=False, bar_format=style, miniters=0)
+            bar = tqdm(
+                total=total, desc=label, leave=False, bar_format=style, miniters=0, disable=False
+            )
         bar.update(min(done, total) - bar.n)
 
     try:

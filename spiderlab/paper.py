@@ -28,8 +28,8 @@ _TERMINAL_COUNTS = {1.0: PERIODS, 0.1: PERIODS, 0.01: 200_000, 0.001: 50_000}
 
 
 def sample_times(decades: int) -> np.ndarray[Any, Any]:
-    """Ten times a decade from 1, rounded so that every platform gets the same."""
-    return np.array([float(f"{10 ** (k / 10):.3g}") for k in range(10 * decades + 1)])
+    """Ten times a decade from 0.1, rounded so that every platform gets the same."""
+    return np.array([float(f"{10 ** (k / 10):.3g}") for k in range(-10, 10 * decades + 1)])
 
 
 def _means(team: Team, count: int) -> list[pd.DataFrame]:
@@ -97,7 +97,7 @@ def reproduce(out: Path, quick: bool = False) -> None:
     """Write the data files to `out`, going on from the runs that an earlier call finished."""
     share = QUICK_SHARE if quick else 1
     runs = [run._replace(samples=math.ceil(run.samples * share)) for run in RUNS]
-    partial = out / ".partial"
+    partial = out / (".partial-quick" if quick else ".partial")
     partial.mkdir(parents=True, exist_ok=True)
     parts: dict[str, list[pd.DataFrame]] = {}
     # Runs differ too much in cost for a time left; each long one shows its own.

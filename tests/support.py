@@ -4,6 +4,7 @@ The suite makes about 500 seeded comparisons. At these thresholds a correct simu
 one of them for about 1 choice of seeds in 200.
 """
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -75,3 +76,7 @@ def run(command, **options):
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=900, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def python_blocks(markdown):
+    return re.findall(r"^```python\n(.*?)^```", markdown, re.MULTILINE | re.DOTALL)

@@ -68,7 +68,7 @@ def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(tmp_path, monkey
     monkeypatch.setattr(paper.Run, "rows", counted)
     with pytest.raises(SystemExit, match="130"):
         command("--out", "my data")
-    next(tmp_path.glob("my data/.partial/*")).write_bytes(b"")
+    next(tmp_path.glob("my data/.partial-quick/*")).write_bytes(b"")
     command("--out", "my data")
     assert len(done) == 6
     assert "is damaged" in capsys.readouterr().out

@@ -3,6 +3,8 @@
 import _thread
 import io
 import multiprocessing
+import os
+import shutil
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
@@ -10,7 +12,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from support import run_python
+from support import ROOT, run_python
 
 import spiderlab as sl
 from spiderlab import ensemble
@@ -118,7 +120,7 @@ print(len(misses), {"matplotlib", "ipywidgets"} & {*sys.modules})
 
 @pytest.mark.parametrize("shown", [True, False])
 def test_a_long_run_shows_a_bar_unless_asked_not_to(shown, capsys, monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    monkeypatch.delenv("TQDM_DISABLE")
     with pytest.raises(TimeoutError), ensemble.time_limit(1.5):
         sl.trajectories(sl.Team(2, 2, 0.1), 1, [1e9], progress=shown)
     assert ("left" in capsys.readouterr().err) == shown
@@ -144,3 +146,22 @@ def test_an_interrupt_stops_the_kernels_too(hours_of_work):
             thread.join(60)
             assert not thread.is_alive()
     assert len(SAMPLERS["periods"](5)) == 5
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the home cache cannot be moved on Windows")
+def test_it_runs_where_no_cache_can_be_written(tmp_path):
+    """A file stands where each cache folder would go, since permissions do not stop root."""
+    shutil.copytree(
+        ROOT / "spiderlab", tmp_path / "spiderlab", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    blocked = tmp_path / "spiderlab" / "kernels" / "__pycache__"
+    blocked.touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    code = """
+import spiderlab as sl
+periods = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1, progress=False)
+print(sl.kernels.samplers.periods.stats.cache_path, periods["steps"].sum())
+"""
+    steps = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum()
+    printed = run_python(code, cwd=tmp_path, env=os.environ | homes)
+    assert printed == f"None {steps}\n"

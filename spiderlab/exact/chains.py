@@ -4,12 +4,15 @@ A spider is the site of its rear leg and a kind: all else about it, as seen from
 The rules give each kind's hops once; numpy then applies them to whole layers of states.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from .. import rules
 from ..team import Team, span
@@ -101,6 +104,13 @@ def build(team: Team, first: rules.Spider) -> Chain:
 
     rear, kind = np.divmod(np.concatenate(layers), len(kinds))
     return Chain(kinds, kind, rear, *map(np.concatenate, zip(*transitions, strict=True)))
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """BLAS threads gain these solves nothing, and slow them sevenfold when the cores are busy."""
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 def require_converged(team: Team, what: str, residual: float, tolerance: float) -> None:

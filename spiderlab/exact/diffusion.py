@@ -28,6 +28,7 @@ def diffusion_constant(team: Team) -> float:
 
 
 @cache
+@chains.one_thread()
 def _solve(team: Team) -> float:
     instead = "sl.trajectories(team, count, times, method='leap'), which estimates D"
     sizes.require(team, sizes.shapes(team), instead)

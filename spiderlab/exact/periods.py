@@ -81,6 +81,7 @@ class BoundaryPeriod:
     terminal: pd.DataFrame = dataclasses.field(repr=False)
     _start: str = dataclasses.field(repr=False)
 
+    @chains.one_thread()
     def steps_distribution(self, max_steps: float | None = None) -> "pd.Series[float]":
         """P(S = steps), up to `max_steps` or else until less than 1e-10 is left.
 
@@ -104,6 +105,7 @@ class BoundaryPeriod:
         return pd.Series(ending, steps, name="probability")
 
 
+@chains.one_thread()
 def boundary_period(team: Team, start: str = "all") -> BoundaryPeriod:
     """Solve a boundary period: its mean steps and duration, terminal table and distribution of S.
 

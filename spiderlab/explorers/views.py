@@ -166,7 +166,9 @@ def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
         plots.alpha(summary, alpha, **line)
         if summary["msd"].any():
             plots.msd(summary, msd, guides=False, **line)
-    mean.set_ylabel("mean displacement (sites)")
+    low, high = mean.get_ylim()
+    room = 0.13 * len(curves) * (high - low)  # For the legend.
+    mean.set(ylabel="mean displacement (sites)", ylim=(low, high + room))
     alpha.set_ylim(0, 2.5)
     for ax in axes:
         ax.set(xlabel="time $t$ (dwell times)", xticks=[1, 100, 1e4])

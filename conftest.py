@@ -1,7 +1,13 @@
+"""Set-up for the tests, and for the notebooks that nbval runs."""
+
+import os
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+# Whether a bar appears depends on the clock, so it cannot be a stored output.
+os.environ["TQDM_DISABLE"] = "1"
 matplotlib.use("Agg")
 pytest.register_assert_rewrite("support")
 

@@ -1,0 +1,37 @@
+"""The code in the README and the docs runs, and their links lead somewhere."""
+
+import re
+import shutil
+
+import matplotlib
+import pytest
+from support import ROOT, python_blocks
+
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def name(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if python_blocks(page.read_text("utf-8"))], ids=name
+)
+@pytest.mark.filterwarnings("error")
+def test_the_code_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    with matplotlib.rc_context():
+        for block in python_blocks(page.read_text("utf-8")):
+            if "SLURMCluster" in block:  # It needs a cluster, as the page says.
+                compile(block, page.name, "exec")
+            else:
+                exec(block, names)
+    assert "sl" in names
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=name)
+def test_links(page):
+    for target in re.findall(r"\]\((?!http)([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
