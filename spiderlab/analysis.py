@@ -12,6 +12,7 @@ from .team import Team
 Floats = NDArray[np.float64]
 
 _HALF_WINDOW = 0.26 * np.log(10)  # A quarter of a decade, and a little for rounding.
+_END_MARGIN = 0.16 * np.log(10)  # Windows stop short of the ends: a one-sided fit is very noisy.
 _NODE_SPACING = 0.01 * np.log(10)
 _RESAMPLES = 200
 
@@ -80,9 +81,8 @@ def _slope_weights(x: Floats) -> Floats:
     """The matrix that takes values at x to the slopes of local parabolas."""
     weights = np.zeros((len(x), len(x)))
     for k, centre in enumerate(x):
-        # At the ends the window keeps its width, as a short one-sided fit is very noisy.
-        middle = min(max(centre, x[0] + _HALF_WINDOW), x[-1] - _HALF_WINDOW)
-        near = np.abs(x - middle) <= _HALF_WINDOW + 1e-9
+        middle = min(max(centre, x[0] + _END_MARGIN), x[-1] - _END_MARGIN)
+        near = np.abs(x - middle) <= _HALF_WINDOW
         first = max(0, min(k - 1, len(x) - 3))
         near[first : first + 3] = True
         powers = np.vander(x[near] - centre, min(3, len(x)), increasing=True)

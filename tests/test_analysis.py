@@ -40,7 +40,7 @@ def test_alpha_is_savitzky_golay_on_even_spacing():
     times, msd = np.geomspace(1, 1e3, 31), np.random.default_rng(0).uniform(1, 2, 31)
     expected = signal.savgol_filter(np.log(msd), 5, 2, deriv=1, delta=np.log(10) / 10)
     alpha = sl.msd(traces_with_msd(times, msd))["alpha"]
-    assert alpha.tolist()[2:-2] == pytest.approx(expected[2:-2])
+    assert alpha.tolist() == pytest.approx(expected)
 
 
 def test_the_error_of_alpha_is_its_spread_between_runs():

@@ -175,4 +175,12 @@ class Panel(Picture):
         current = [self._current] if self._current else []
         labels = [curve.label for curve in current]
         curves = [curve for curve in self._pinned if curve.label not in labels] + current
-        self.image.value = render(lambda figure: curves and self._view.draw(figure, curves))
+
+        def draw(figure: Figure) -> None:
+            if curves:
+                self._view.draw(figure, curves)
+            if current and self._view.samples:  # In the picture, which may be seen on its own.
+                note = f"live: {self.data.attrs['count']:,} {self._view.samples}"
+                figure.text(0.995, 0.99, note, size=10, ha="right", va="top")
+
+        self.image.value = render(draw)
