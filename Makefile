@@ -13,7 +13,7 @@ install: .venv/installed
 	touch $@
 
 lab: install
-	$(RUN) jupyterlab --ip=127.0.0.1 --ServerApp.root_dir=. notebooks/00-the-model.ipynb $(LAB_FLAGS)
+	$(RUN) jupyterlab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=. notebooks/00-the-model.ipynb $(LAB_FLAGS)
 
 test: install
 	$(RUN) pytest
