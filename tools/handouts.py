@@ -12,7 +12,11 @@ EXPORTERS = {
     ".html": HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True),
     # A slide has room for a figure or for its code, and not for both.
     ".slides.html": SlidesExporter(
-        exclude_input=True, exclude_output_prompt=True, reveal_scroll=True
+        exclude_input=True,
+        exclude_output_prompt=True,
+        reveal_scroll=True,
+        reveal_width="1050",
+        reveal_height="760",
     ),
 }
 
