@@ -34,6 +34,15 @@ def test_a_snapshot_shows_the_legs_and_probabilities_that_sum_to_1():
     assert sum(float(text.get_text()) for text in ax.texts) == pytest.approx(1, abs=0.006)
 
 
+@pytest.mark.parametrize("t_max", [50, 20_000])
+def test_a_snapshot_keeps_every_leg_in_view(t_max):
+    events, (_, ax) = sl.events(sl.Team(4, 12, 0.1), t_max, seed=1), plt.subplots()
+    for time in np.linspace(0, t_max, 25):
+        ax.clear()
+        legs = plots.snapshot(events, time, ax).collections[1].get_offsets()[:, 0]
+        assert ax.get_xlim()[0] < legs.min() <= legs.max() < ax.get_xlim()[1]
+
+
 def test_a_kymograph_shades_the_b_periods():
     events = sl.events(TEAM, 500, seed=1)
     shaded = sum(

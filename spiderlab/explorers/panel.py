@@ -112,7 +112,7 @@ class Panel(Picture):
     def refine(self) -> None:
         """Sample again, for four times as long as before."""
         effort = min(self._effort * _REFINE_FACTOR, _MOST_EFFORT)
-        self._say(f"Sampling for up to {effort * _SAMPLING_SECONDS:.0f} s…")
+        self._say(f"Sampling for about {effort * _SAMPLING_SECONDS:.0f} s…")
         self._update(effort)
 
     def _extra_values(self) -> dict[str, Any]:

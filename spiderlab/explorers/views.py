@@ -194,7 +194,8 @@ def _delivery(team: Team, count: int, sites: int, spacing: float, off_rate: floa
     times = np.linspace(0, t_max, 201)
     chances = np.searchsorted(np.sort(arrivals["time"]), times, "right") / count
     data = _shares(chances, pd.Index(times / off_rate, name="seconds"), "arrived", count)
-    data.attrs = {**arrivals.attrs, "count": count, "label": f", {sites * spacing:g} nm"}
+    label = f", {sites * spacing:g} nm, off-rate {off_rate:g}/s"
+    data.attrs = {**arrivals.attrs, "count": count, "label": label}
     median = arrivals["time"].quantile(0.5, interpolation="higher") / off_rate
     half = f"Half have by {median:,.4g} s." if np.isfinite(median) else "The median is later."
     chance, error = data.iloc[-1]

@@ -43,12 +43,14 @@ def snapshot(
     state = state_at(events, checks.real("time", time, 0, events.attrs["t_max"]))
     ax = axes(ax)
     feet = np.array([spider.sites for spider in state])
-    # The view moves a page at a time, so that an animation shows the team moving and not the track.
-    half = max(span(team) + 3, 7)
-    centre = half * round(rules.position(state) / half)
-    sites = np.arange(centre - half, centre + half + 1)
+    # The view is the whole run's if that fits, so that in an animation the tracks stand still.
+    shown = np.r_[0, team.legs - 1, events["to"]]
     if probabilities:
-        sites = np.arange(feet.min() - 2, feet.max() + 3)
+        shown = feet
+    elif np.ptp(shown) > 30:
+        reach = span(team) + 4
+        shown = 10 * round(rules.position(state) / 10) + np.array([-reach, reach])
+    sites = np.arange(shown.min() - 2, shown.max() + 3)
     size = min(330, 1e5 / len(sites) ** 2, 8e3 / team.w**2)
 
     colours = [
@@ -61,8 +63,8 @@ def snapshot(
         ax.plot([own[0], body[0], own[-1]], [track, body[1], track], color=INK, linewidth=2)
     if team.w > 1:
         ax.plot(*bodies.T, color=PALETTE[0], linewidth=1.5, zorder=2)
-        reach = feet.max() - team.d - 0.5, feet.min() + team.d + 0.5
-        ax.axvspan(*reach, color=PALETTE[0], alpha=0.08, linewidth=0, zorder=0)
+        band = feet.max() - team.d - 0.5, feet.min() + team.d + 0.5
+        ax.axvspan(*band, color=PALETTE[0], alpha=0.08, linewidth=0, zorder=0)
     if probabilities:
         _label_hops(team, state, ax)
 
