@@ -72,12 +72,14 @@ def page(lab):
 def test_a_slider_changes_the_picture_in_place(page):
     panel = page.locator(".widget-vbox").last
     picture = panel.locator("img")
-    before = picture.screenshot()
+    source, before = picture.get_attribute("src"), picture.screenshot()
     sentence = panel.locator(".widget-html-content").inner_text()
     panel.get_by_role("slider").first.press("ArrowRight")
     expect(panel.locator(".widget-html-content")).not_to_have_text(sentence)
     expect(panel).to_contain_text("One run")
     expect(picture).to_have_count(1)
+    expect(picture).not_to_have_attribute("src", source)
+    picture.evaluate("image => image.decode()")
     assert picture.screenshot() != before
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 

@@ -20,6 +20,12 @@ PANELS = [
 ]
 
 
+@pytest.fixture
+def unhurried(monkeypatch):
+    """The full count of samples, however slow the machine."""
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 60)
+
+
 def status(panel):
     return panel.children[1].value
 
@@ -50,7 +56,7 @@ def test_every_corner_gives_a_picture_or_a_sentence(make):
 
 
 @pytest.mark.parametrize("make", [explorers.run, explorers.delivery])
-def test_the_ends_of_the_other_controls(make):
+def test_the_ends_of_the_other_controls(make, unhurried):
     panel = make()
     for name, end in product(sorted(panel.controls.keys() - sl.Team._fields), (1, 0)):
         before = panel.image.value
@@ -58,7 +64,7 @@ def test_the_ends_of_the_other_controls(make):
         assert panel.image.value != before
 
 
-def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatch):
+def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatch, unhurried):
     panel = explorers.periods()
     monkeypatch.delattr(plots, "curve")
     with pytest.raises(AttributeError):
@@ -67,7 +73,7 @@ def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatc
 
 
 @pytest.mark.parametrize("make", PANELS)
-def test_a_pinned_curve_stays_until_unpinned(make):
+def test_a_pinned_curve_stays_until_unpinned(make, unhurried):
     panel = make(sl.Team(2, 3, 0.5))
     panel.pin()
     panel.controls["d"].value = 4
@@ -76,8 +82,7 @@ def test_a_pinned_curve_stays_until_unpinned(make):
     assert panel.image.value != with_pin
 
 
-def test_refining_takes_more_samples_and_says_how_many(monkeypatch):
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 60)
+def test_refining_takes_more_samples_and_says_how_many(unhurried):
     panel = explorers.periods(sl.Team(2, 2, 0.5))
     assert status(panel).startswith("4,096 periods. ⟨S⟩ = ")
     panel.refine()
@@ -93,7 +98,7 @@ def test_frozen_and_oversized_teams_get_a_sentence(monkeypatch):
         explorers.periods(sl.Team(17, 8, 0.1))
 
 
-def test_units_scale_the_answer():
+def test_units_scale_the_answer(unhurried):
     panel = explorers.delivery(sl.Team(2, 2, 0.1))
     panel.controls["spacing"].value, panel.controls["off_rate"].value = 10, 0.5
     assert "500 nm by 10,000 s" in status(panel)

@@ -110,7 +110,9 @@ def test_a_full_disk_or_an_interrupt_loses_nothing_stored(mishap, tmp_path, monk
 
 def test_a_killed_sweep_goes_on_to_the_same_result(tmp_path, computed):
     arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 320, "times": [1e5]}
-    code = f"import spiderlab as sl; sl.sweep(sl.trajectories, folder='.', **{arguments})"
+    code = (
+        f"import spiderlab as sl; sl.sweep(sl.trajectories, folder='.', workers=1, **{arguments})"
+    )
     with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as process:
         while len(list(tmp_path.glob("*.parquet"))) < 3:
             assert process.poll() is None
