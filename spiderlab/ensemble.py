@@ -53,7 +53,7 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 
 def split(job: Job, count: int, pieces: int = 1, least: int = LANES) -> list[Chunk]:
-    """At least `pieces` chunks where lanes allow, each of a few seconds and megabytes at most."""
+    """Chunks of a few seconds and megabytes, or of `least` samples; `pieces` or more if it can."""
     most = min(
         _CHUNK_SECONDS / budget.seconds_per_sample(job), _CHUNK_NUMBERS / max(1, job.numbers())
     )

@@ -40,9 +40,7 @@ class View(NamedTuple):
 
 
 def _team_controls(team: Team) -> dict[str, Any]:
-    slider = {"continuous_update": False, "layout": {"width": "285px"}}
-    slider["style"] = {"description_width": "75px"}
-    menu = {"style": {"description_width": "75px"}, "layout": {"width": "285px"}}
+    slider = {"continuous_update": False}
     w, d = checks.whole("w", team.w, 1, MAX_W), checks.whole("d", team.d, 1, MAX_D)
     r = checks.real("r", team.r, MIN_R, 1)
     rules = [("may rebind", True), ("must move if it can", False)]
@@ -52,8 +50,8 @@ def _team_controls(team: Team) -> dict[str, Any]:
         "r": widgets.FloatLogSlider(
             r, min=-3, max=0, step=0.1, description="rate r", readout_format=".2g", **slider
         ),
-        "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs", **menu),
-        "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg", **menu),
+        "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs"),
+        "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg"),
     }
 
 
@@ -84,6 +82,7 @@ class Panel(Picture):
         for button in buttons:
             button.on_click(lambda button: actions[button.description]())
         for control in self.controls.values():
+            control.style.description_width, control.layout.width = "75px", "285px"
             control.observe(lambda _: self._update(effort=1), "value")
         super().__init__([row([*self.controls.values(), *buttons]), self._status])
         # Off the clock, since it may compile the kernel.

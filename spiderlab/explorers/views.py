@@ -1,4 +1,4 @@
-"""What each chapter's panel computes and draws. All use one seed, so a setting has one picture."""
+"""What each chapter's panel computes and draws. The seed is fixed; the count fits the time."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from .. import analysis, plots, simulate
 from .. import theory as limit
-from ..plots.theme import INK, PALETTE
+from ..plots.theme import INK, PALETTE, whole_ticks
 from ..team import Team
 from .panel import Curve, Panel, View
 
@@ -37,12 +37,7 @@ def _legend(ax: Axes) -> None:
 def run(team: Team = _SMALL_TEAM) -> Panel:
     """A kymograph of one run, with a slider for its seed."""
     seed = widgets.IntSlider(0, 0, 20, description="seed", continuous_update=False)
-    return Panel(View(_run, _draw_run), team, {"seed": _like_the_rest(seed)})
-
-
-def _like_the_rest(control: Any) -> Any:
-    control.style.description_width, control.layout.width = "75px", "285px"
-    return control
+    return Panel(View(_run, _draw_run), team, {"seed": seed})
 
 
 def _run(team: Team, count: int, seed: int) -> Result:
@@ -85,7 +80,7 @@ def _draw_theory(figure: Figure, curves: list[Curve]) -> None:
     for data, line in _lines(curves):
         plots.curve(data, "steps", right, marker="o", **line)
     right.set(xlabel="tether $d$ (sites)", ylabel="the theory's ⟨S⟩ (steps)")
-    right.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    whole_ticks(right.xaxis, most=6)
     _legend(right)
 
 
@@ -142,7 +137,7 @@ def _draw_terminal(figure: Figure, curves: list[Curve]) -> None:
             pd.DataFrame({"mean": mean, "mean_se": error}), "mean", right, marker="o", **line
         )
     right.set(xlabel="track, by rank", ylabel="mean offset (sites)")
-    right.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    whole_ticks(right.xaxis, most=6)
     _legend(right)
 
 
@@ -178,13 +173,13 @@ def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
 
 def delivery(team: Team = _PAPERS_TEAM) -> Panel:
     """The chance to have gone a distance against time, in nanometres and seconds."""
-    fields = {
-        "sites": widgets.IntSlider(50, 10, 200, 10, description="goal (sites)"),
+    extras = {
+        "sites": widgets.IntSlider(
+            50, 10, 200, 10, description="goal (sites)", continuous_update=False
+        ),
         "spacing": widgets.BoundedFloatText(6, min=0.01, max=1e4, description="nm a site"),
         "off_rate": widgets.BoundedFloatText(1, min=1e-6, max=1e6, description="off-rate /s"),
     }
-    fields["sites"].continuous_update = False
-    extras = {name: _like_the_rest(control) for name, control in fields.items()}
     return Panel(View(_delivery, _draw_delivery, "traces"), team, extras)
 
 

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import MaxNLocator
 
 from .. import checks
-from .theme import PRODUCT, SUBSTRATE, axes
+from .theme import PRODUCT, SUBSTRATE, axes, whole_ticks
 
 _STATE_COLOURS = {"": "white", "D": PRODUCT, "L": "#d6ebf7", "S": "#56b4e9", "B": SUBSTRATE}
 
@@ -24,8 +23,7 @@ def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
             ax.text(offset, rank, f"{chance:.2f}", size=10, color=colour, ha="center", va="center")
     else:
         ax.figure.colorbar(mesh, ax=ax, label="probability")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    whole_ticks(ax.xaxis, ax.yaxis, most=8)
     ax.set(xlabel="offset (sites)", ylabel="track, by rank")
     return ax
 

@@ -4,8 +4,11 @@ import math
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
 
 from .. import checks
 
@@ -55,10 +58,14 @@ def style(legs: int = 1, *, w: int | None = None, d: int | None = None) -> dict[
     return {"color": color, "linestyle": "-" if legs == 1 else "--"}
 
 
+def whole_ticks(*each: Axis, most: int) -> None:
+    """Tick whole numbers only, even on an axis that shows just one."""
+    for axis in each:
+        axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+
+
 def axes(ax: Axes | None) -> Axes:
     if ax is None:
-        import matplotlib.pyplot as plt  # Late, as the panels draw without pyplot.
-
         return plt.subplots()[1]
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import checks, rules
 from ..team import Team, span
-from .theme import INK, PALETTE, PRODUCT, SUBSTRATE, TIME, axes
+from .theme import INK, PALETTE, PRODUCT, SUBSTRATE, TIME, axes, whole_ticks
 
 
 def team_of(events: pd.DataFrame) -> Team:
@@ -72,8 +72,7 @@ def snapshot(
     ax.set_title(f"$t$ = {time:.1f}    state {period}", loc="left")
     ax.set(xlabel="site", ylabel="track", xlim=(sites[0] - 0.6, sites[-1] + 0.6))
     ax.set_ylim(-0.7, team.w - 0.3)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    whole_ticks(ax.xaxis, ax.yaxis, most=10)
     marks = {"substrate": (SUBSTRATE, 12), "product": (PRODUCT, 12), "leg": (INK, 7)}
     handles = [
         Line2D([], [], color=colour, marker="o", markersize=mark, linewidth=0, label=name)
