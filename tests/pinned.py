@@ -1,0 +1,49 @@
+"""The calls whose results release 1.0.0 (591e7fc) stored in release-1.0.0/.
+
+Those files are never rewritten: they hold every later version to the same numbers.
+"""
+
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import spiderlab as sl
+
+FOLDER = Path(__file__).parent / "release-1.0.0"
+RULES = list(product((1, 2), (True, False)))
+SMALL = [sl.Team(3, 3, 0.1, legs, rebind) for legs, rebind in RULES]
+LONE = [sl.Team(1, 1, 0.3, legs) for legs in (1, 2)]
+WIDE = [sl.Team(80, 6, 0.5, legs, rebind) for legs, rebind in RULES]
+WIDE += [sl.Team(800, 3, 0.9), sl.Team(130, 40, 0.7, 2)]
+# An r that ties with the first 16 random bits often enough to need the next 16.
+TINY_R = sl.Team(2, 2, 1.5 / 2**16)
+
+
+def _calls():
+    for team in [*SMALL, *LONE, *WIDE]:
+        name = "-".join(map(str, team))
+        yield f"periods-{name}", partial(sl.boundary_periods, team, 40)
+        yield f"traces-{name}", partial(sl.trajectories, team, 40, [0, 0.5, 30, 2000])
+        yield f"arrivals-{name}", partial(sl.first_passage, team, 40, 0.3, 500, start="front")
+        yield f"events-{name}", partial(sl.events, team, 200 / team.w / team.legs)
+    for team in SMALL:
+        name = "-".join(map(str, team))
+        yield f"leaps-{name}", partial(sl.trajectories, team, 40, [10, 1e4, 1e6], method="leap")
+        yield f"leap-arrivals-{name}", partial(sl.first_passage, team, 40, 50, 1e6, method="leap")
+    leaps = partial(sl.trajectories, count=8, method="leap")
+    yield "leaps-wide", partial(leaps, sl.Team(80, 2, 0.5), times=[1e3, 1e5])
+    yield "leaps-roomy", partial(leaps, sl.Team(2, 500, 0.5), times=[1e3, 1e7])
+    yield "leaps-estimated", partial(leaps, sl.Team(12, 12, 0.5), times=[1e3, 1e7])
+    yield "leaps-not-worth-it", partial(leaps, sl.Team(12, 12, 0.5), times=[100])
+    yield "periods-tiny-r", partial(sl.boundary_periods, TINY_R, 40)
+
+
+CALLS = {name: partial(call, seed=591) for name, call in _calls()}
+
+# None has a seed, and all share one folder.
+SWEEPS = {
+    "periods": partial(sl.sweep, sl.boundary_periods, {"w": [2, 3], "d": 2, "r": 0.2}, 50),
+    "chunks": partial(sl.sweep, sl.trajectories, [sl.Team(8, 4, 0.1)], 70, times=[3e7]),
+    "leaps": partial(sl.sweep, sl.trajectories, SMALL[:1], 20, times=[1, 1e5], method="leap"),
+    "arrivals": partial(sl.sweep, sl.first_passage, SMALL[2:], 20, distance=2, t_max=99),
+}

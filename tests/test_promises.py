@@ -1,0 +1,49 @@
+"""What users published or stored with a release: its seeds, files and sweep folders."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pinned
+import pytest
+
+import spiderlab as sl
+
+
+def assert_same(ours, stored):
+    """Whole numbers exactly; times as far as the platform's logarithm allows."""
+    pd.testing.assert_frame_equal(ours, stored, rtol=1e-12, atol=0)
+    attrs, stored_attrs = ({**frame.attrs, "version": ""} for frame in (ours, stored))
+    error = "diffusion_constant_se"
+    assert attrs.pop(error, 0) == pytest.approx(stored_attrs.pop(error, 0), rel=1e-9)
+    assert attrs == stored_attrs
+
+
+@pytest.mark.parametrize("name", pinned.CALLS)
+def test_a_seed_gives_the_samples_that_it_gave(name):
+    stored, ours = sl.load(pinned.FOLDER / "samples" / f"{name}.parquet"), pinned.CALLS[name]()
+    if ours.index.name == "time":  # Stored with a row for each trace, which is smaller.
+        ours = ours.T.rename(columns=str)
+    if name.startswith("periods") and ours.attrs["team"].w > 18:  # Only three ranks are stored.
+        ours = ours[stored.columns]
+    assert_same(ours, stored)
+
+
+@pytest.mark.parametrize("name", pinned.SWEEPS)
+def test_a_sweep_folder_resumes_with_nothing_recomputed(name, tmp_path):
+    folder = shutil.copytree(pinned.FOLDER / "sweep", tmp_path / "sweep")
+    before = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
+    resumed = pinned.SWEEPS[name](folder=folder, workers=3)
+    assert_same(resumed, sl.load(pinned.FOLDER / f"sweep-{name}.parquet"))
+    assert {path: path.stat().st_mtime_ns for path in folder.iterdir()} == before
+
+
+def test_a_summary_is_what_it_was():
+    stored, times = sl.load(pinned.FOLDER / "msd.parquet"), np.r_[0, np.geomspace(0.1, 1e4, 21)]
+    ours = sl.msd(sl.trajectories(sl.Team(8, 4, 0.1), 300, times, seed=591))
+    pd.testing.assert_frame_equal(ours, stored, rtol=1e-9)
+    assert stored.attrs.keys() <= ours.attrs.keys()
+
+
+def test_pickles_find_a_team_where_it_was():
+    assert (sl.Team.__module__, sl.Team.__qualname__) == ("spiderlab.team", "Team")
