@@ -7,7 +7,7 @@ The names here are the public interface, with those in `spiderlab.plots` and
 from . import exact, theory
 from .analysis import msd, superdiffusive_window, terminal_table
 from .simulate import boundary_periods, events, first_passage, trajectories
-from .store import load, save
+from .store import dataset, load, save
 from .sweeps import sweep
 from .team import Team
 from .version import __version__
@@ -16,6 +16,7 @@ __all__ = [
     "Team",
     "__version__",
     "boundary_periods",
+    "dataset",
     "events",
     "exact",
     "first_passage",

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import budget, checks
+from . import _checks, budget
 from .jobs import Floats, Job
 from .kernels.samplers import DONE, STOP
 from .kernels.vectors import LANES
@@ -34,7 +34,7 @@ class Chunk(NamedTuple):
 
 
 def checked_seed(seed: Any) -> int:
-    return secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0)
+    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, 0)
 
 
 def cores() -> int:
@@ -111,8 +111,8 @@ class Pool:
             )
         if workers is None:
             workers = cores() if executor is None else _EXECUTOR_WORKERS
-        workers = checks.whole("workers", workers, 1, 100_000)
-        return cls(workers, executor, checks.flag("progress", progress))
+        workers = _checks.whole("workers", workers, 1, 100_000)
+        return cls(workers, executor, _checks.flag("progress", progress))
 
     def local_cores(self) -> int | None:
         return min(self.workers, cores()) if self.executor is None else None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import budget, checks, leaping
+from . import _checks, budget, leaping
 from .ensemble import Pool
 from .jobs import Arrivals, Events, Job, Periods, Trajectories
 from .team import STARTS, Team, checked
@@ -18,11 +18,11 @@ _SLOW_SECONDS = 120
 
 
 def _basics(team: Any, start: Any, seed: int) -> tuple[Team, str, int]:
-    return checked(team), checks.choice("start", start, STARTS), seed
+    return checked(team), _checks.choice("start", start, STARTS), seed
 
 
 def count(value: Any) -> int:
-    return checks.whole("count", value, 1, MAX_COUNT)
+    return _checks.whole("count", value, 1, MAX_COUNT)
 
 
 def boundary_periods(team: Any, seed: int, start: Any = "all") -> Job:
@@ -32,21 +32,21 @@ def boundary_periods(team: Any, seed: int, start: Any = "all") -> Job:
 def trajectories(
     team: Any, seed: int, times: Any, start: Any = "all", method: Any = "exact"
 ) -> Job:
-    method = checks.choice("method", method, METHODS)
-    return Trajectories(*_basics(team, start, seed), checks.times(times), method)
+    method = _checks.choice("method", method, METHODS)
+    return Trajectories(*_basics(team, start, seed), _checks.times(times), method)
 
 
 def first_passage(
     team: Any, seed: int, distance: Any, t_max: Any, start: Any = "all", method: Any = "exact"
 ) -> Job:
-    times = np.array([checks.real("t_max", t_max, 0, checks.MAX_TIME)])
-    method = checks.choice("method", method, METHODS)
-    distance = checks.real("distance", distance, 0, 1e12)
+    times = np.array([_checks.real("t_max", t_max, 0, _checks.MAX_TIME)])
+    method = _checks.choice("method", method, METHODS)
+    distance = _checks.real("distance", distance, 0, 1e12)
     return Arrivals(*_basics(team, start, seed), times, method, distance)
 
 
 def events(team: Any, seed: int, t_max: Any, start: Any = "all") -> Job:
-    return Events(*_basics(team, start, seed), checks.real("t_max", t_max, 0, checks.MAX_TIME))
+    return Events(*_basics(team, start, seed), _checks.real("t_max", t_max, 0, _checks.MAX_TIME))
 
 
 def approved(jobs: Sequence[Job], count: int, pool: Pool) -> list[Job]:

@@ -1,8 +1,13 @@
 """Results as Parquet files that carry their provenance. docs/data-format.md gives the format."""
 
+import contextlib
+import errno
+import hashlib
 import json
 import os
+import re
 import secrets
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +16,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from . import _checks
 from .team import Team
 
 FORMAT_VERSION = 1
 _KEY = b"spiderlab"
+_SEAL = b"spiderlab-sha256:"
+_BLANK = b"0" * 64
 
 
 def checked_path(name: str, path: Any) -> Path:
@@ -25,18 +33,42 @@ def checked_path(name: str, path: Any) -> Path:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """After a crash or on a full disk, `path` holds either what it held or all of `content`."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{secrets.token_hex(8)}.unfinished")
+    target = Path(os.path.realpath(path))  # A link stays a link, and its target is replaced.
+    target.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = target.with_name(f".{secrets.token_hex(8)}.unfinished")
     try:
         with unfinished.open("xb") as file:
+            if target.exists():
+                _take_over(target, unfinished)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        unfinished.replace(path)
+        unfinished.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def _take_over(old: Path, new: Path) -> None:
+    """Give a new file the permissions of the one that it replaces, and its owners if allowed."""
+    if not old.is_file():
+        raise OSError(errno.EISDIR if old.is_dir() else errno.EINVAL, "Not a regular file")
+    for owners in ((-1, old.stat().st_gid), (old.stat().st_uid, -1)):
+        with contextlib.suppress(OSError, AttributeError):  # Windows has no chown.
+            os.chown(new, *owners)
+    shutil.copymode(old, new)
+
+
+def _sealed(content: bytes) -> bytes:
+    """The file with the hash of all its other bytes in its seal. One with no seal is unchanged."""
+    place = content.rfind(_SEAL) + len(_SEAL)
+    if place < len(_SEAL) or not re.fullmatch(rb"[0-9a-f]{64}", content[place : place + 64]):
+        return content
+    before, after = memoryview(content)[:place], memoryview(content)[place + 64 :]
+    digest = hashlib.sha256(before)
+    digest.update(after)
+    return b"".join([before, digest.hexdigest().encode(), after])
 
 
 def _plain(value: Any) -> Any:
@@ -66,11 +98,19 @@ def encode(frame: pd.DataFrame) -> bytes:
     table = pa.Table.from_pandas(bare)
     table = table.replace_schema_metadata({**table.schema.metadata, _KEY: header.encode()})
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
-    return bytes(sink.getvalue())
+    with pq.ParquetWriter(sink, table.schema, compression="zstd", write_page_checksum=True) as file:
+        file.write_table(table)
+        # Parquet's own checksums leave out the footer, with the columns' names and the attrs.
+        file.add_key_value_metadata({b"seal": _SEAL + _BLANK})
+    return _sealed(bytes(sink.getvalue()))
 
 
 def decode(content: bytes, path: Path) -> pd.DataFrame:
+    if _sealed(content) != content:
+        raise ValueError(
+            f"{path} is damaged, or another program has changed it. "
+            "pandas.read_parquet may still open it."
+        )
     try:
         # The default limit on a footer's size would refuse a table of many traces.
         file = pq.ParquetFile(
@@ -98,7 +138,8 @@ def decode(content: bytes, path: Path) -> pd.DataFrame:
 def save(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write a DataFrame and its `.attrs` as Parquet, which plain pandas opens too.
 
-    Missing folders are made. An existing file is replaced only once the new one is whole.
+    Missing folders are made. An existing file is replaced only once the new one is whole, and
+    keeps its permissions. A symbolic link is followed.
     """
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"frame must be a DataFrame, not a {type(frame).__name__}")
@@ -109,3 +150,14 @@ def load(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Read what `save` wrote, with its `.attrs`."""
     file = checked_path("path", path)
     return decode(file.read_bytes(), file)
+
+
+def dataset(name: str) -> pd.DataFrame:
+    """Read one of the stored full-scale runs, such as "msd_1e7". A wrong name lists them all."""
+    package = Path(__file__).parent
+    # A wheel has the files inside the package, and a clone has them beside it.
+    folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
+    names = sorted(path.stem for path in folder.glob("*.parquet"))
+    if not names:
+        raise FileNotFoundError(f"The stored runs are missing from {folder}. Reinstall spiderlab.")
+    return load(folder / f"{_checks.choice('name', name, names)}.parquet")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import budget, checks, planning, simulate, store
+from . import _checks, budget, planning, simulate, store
 from .checkpoints import Checkpoints, folder_seed
 from .ensemble import Chunk, Pool, checked_seed, split
 from .jobs import Floats, Job
@@ -61,7 +61,7 @@ def sweep(
     pool = Pool.checked(workers, executor, progress)
     path = None if folder is None else store.checked_path("folder", folder)
     if isinstance(arguments.get("times"), Iterable):  # An iterator would serve one team only.
-        arguments["times"] = checks.times(arguments["times"])
+        arguments["times"] = _checks.times(arguments["times"])
     planner(team_list[0], 0, **arguments)  # Bad arguments are refused before a folder is made.
     seed = folder_seed(path) if path and seed is None else checked_seed(seed)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
-from . import checks
+from . import _checks
 
 # The kernels' 16-bit lanes set both limits: see kernels/lanes.py.
 MAX_W = 1024
@@ -42,11 +42,11 @@ class Team(_Fields):
     def __new__(cls, w: int, d: int, r: float, legs: int = 1, rebind: bool = True) -> Self:
         return super().__new__(
             cls,
-            checks.whole("w", w, 1, MAX_W),
-            checks.whole("d", d, 1, MAX_D),
-            checks.rate(r),
-            checks.whole("legs", legs, 1, 2),
-            checks.flag("rebind", rebind),
+            _checks.whole("w", w, 1, MAX_W),
+            _checks.whole("d", d, 1, MAX_D),
+            _checks.rate(r),
+            _checks.whole("legs", legs, 1, 2),
+            _checks.flag("rebind", rebind),
         )
 
     @classmethod

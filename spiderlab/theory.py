@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from . import checks, rules
+from . import _checks, rules
 from .rules import Spider, State
 from .team import Team
 
@@ -32,7 +32,7 @@ class _Limbo(NamedTuple):
 
 def _pair(d: int, legs: int) -> Team:
     team = Team(2, d, 1.0, legs)
-    checks.whole("d", d, team.legs)  # A two-legged pair cannot move at d=1.
+    _checks.whole("d", d, team.legs)  # A two-legged pair cannot move at d=1.
     return team
 
 
@@ -148,6 +148,6 @@ def forward_probability(r: float) -> float:
     The spider does not rebind, and starts stretched with its front leg on substrate. p₊ is the
     chance that it takes a whole step forward before one back. r may be 0, for the limit.
     """
-    r = checks.real("r", r, 0, 1)
+    r = _checks.real("r", r, 0, 1)
     team = Team(1, 1, max(r, 1e-100), legs=2, rebind=False)
     return _absorb(team, [(Spider((0, 2), (False, True), 3),)]).survival

@@ -76,7 +76,7 @@ def test_the_window(alpha, status, onset, end):
 
 def test_the_wrong_table_is_named():
     teams = {"w": [2, 3], "d": 2, "r": 0.5}
-    with pytest.raises(ValueError, match="pivot"):
+    with pytest.raises(ValueError, match="one team"):
         sl.msd(sl.sweep(sl.trajectories, teams, 2, times=[1, 2]))
     periods = sl.sweep(sl.boundary_periods, teams, 9)
     with pytest.raises(ValueError, match="one team"):
@@ -87,3 +87,40 @@ def test_the_wrong_table_is_named():
             function([1, 2])
         with pytest.raises(ValueError, match="must be a DataFrame"):
             function(pd.DataFrame())
+
+
+def statuses(team, count, times, runs=100):
+    traces = sl.trajectories(team, count * runs, times, seed=13)
+    windows = [sl.superdiffusive_window(sl.msd(traces.iloc[:, k::runs])) for k in range(runs)]
+    for window in windows:
+        if window["status"] == "unclear":
+            assert window[["onset", "end"]].isna().all() and len(window) == 5
+    return pd.Series([window["status"] for window in windows])
+
+
+@pytest.mark.parametrize(
+    ("count", "times"),
+    [
+        (50, np.geomspace(10, 1e3, 21)),
+        (100, np.geomspace(10, 1e3, 21)),
+        (1000, np.geomspace(10, 1e3, 21)),
+        (50, np.geomspace(0.1, 1e5, 61)),
+        (50, np.arange(101)),
+    ],
+)
+def test_plain_diffusion_opens_no_window(count, times):
+    found = statuses(sl.Team(1, 1, 1.0), count, times)
+    assert found.isin(["closed", "still open"]).mean() <= 0.05
+    if count <= 100:
+        assert (found == "unclear").mean() >= 0.95
+
+
+def test_the_papers_team_is_found_from_200_traces():
+    found = statuses(sl.Team(8, 4, 0.1), 200, np.geomspace(10, 1e3, 21))
+    assert (found == "still open").all()
+
+
+def test_enough_traces_rule_a_window_out_and_one_time_cannot():
+    traces = sl.trajectories(sl.Team(1, 1, 1.0), 20_000, np.geomspace(10, 1e3, 21), seed=13)
+    assert sl.superdiffusive_window(sl.msd(traces))["status"] == "never opens"
+    assert sl.superdiffusive_window(sl.msd(traces.tail(1)))["status"] == "unclear"

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 
 import spiderlab as sl
 from spiderlab import plots
@@ -65,3 +66,28 @@ def test_bad_input():
     }.items():
         with pytest.raises((TypeError, ValueError), match=message):
             call()
+
+
+@pytest.mark.parametrize("background", ["dark_background", "default"])
+def test_lines_and_legs_stand_out_from_the_background(background):
+    def contrast(one, other):
+        return abs(np.subtract(to_rgb(one), to_rgb(other)) @ [0.3, 0.59, 0.11])
+
+    events, summary = sl.events(TEAM, 50, seed=1), sl.dataset("msd_1e9").query("legs == 1")
+    with plt.style.context(background):
+        snapshot = plots.snapshot(events, 50)
+        for ax in (snapshot, plots.kymograph(events), plots.msd(summary), plots.alpha(summary)):
+            assert all(contrast(line.get_color(), ax.get_facecolor()) > 0.25 for line in ax.lines)
+        for style in (plots.style(), plots.style(w=1), plots.style(d=1)):
+            assert contrast(style["color"], ax.get_facecolor()) > 0.2
+    sites, legs = (dots.get_facecolors() for dots in snapshot.collections)
+    assert all(contrast(site, legs[0]) > 0.25 for site in sites)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_theme_allows_a_tight_layout_with_a_colour_bar():
+    with plt.rc_context():
+        plots.use_theme()
+        ax = plots.terminal(sl.terminal_table(sl.boundary_periods(sl.Team(8, 8, 1), 99, seed=1)))
+        plt.tight_layout()
+    assert ax.get_position().x1 < ax.figure.axes[1].get_position().x0

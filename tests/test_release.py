@@ -5,6 +5,7 @@ import shutil
 import sys
 import venv
 
+import nbformat
 import pytest
 from support import ROOT, python_blocks, run, run_python
 
@@ -38,6 +39,15 @@ print(sl.__file__, panel.data.attrs["team"])
 """
     printed = run_python(example + panel, python, cwd=tmp_path)
     assert "my env" in printed and "Team(w=8, d=2" in printed
+
+
+def test_a_chapter_runs_alone_from_any_folder(python, tmp_path):
+    """Chapter 3 reads the stored runs, which must come with the package."""
+    chapter = nbformat.read(ROOT / "notebooks" / "03-terminal-states.ipynb", 4)
+    code = [cell.source for cell in chapter.cells if cell.cell_type == "code"]
+    script = "\n".join([*code, "print(sl.__file__, len(sl.dataset('terminal_states')))"])
+    printed = run_python(script, python, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "Agg"})
+    assert "my env" in printed and printed.endswith(" 160\n")
 
 
 def test_reproduce(python, tmp_path):

@@ -78,3 +78,35 @@ def test_bad_arguments(tmp_path):
     frame.attrs["note"] = object()
     with pytest.raises(TypeError, match="attrs must hold"):
         sl.save(frame, tmp_path / "file")
+
+
+def test_no_flipped_bit_changes_what_is_loaded(tmp_path):
+    frame = RESULTS["periods"]()
+    content = store.encode(frame)
+    for place in range(len(content)):
+        damaged = bytearray(content)
+        damaged[place] ^= 1 << place % 8
+        try:
+            loaded = store.decode(bytes(damaged), tmp_path)
+        except ValueError:
+            continue
+        assert loaded.equals(frame) and loaded.attrs == frame.attrs
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links and permissions differ on Windows")
+def test_saving_follows_a_link_and_keeps_permissions(tmp_path):
+    target, link, frame = tmp_path / "target", tmp_path / "link", RESULTS["periods"]()
+    link.symlink_to(target)
+    sl.save(frame, link)
+    target.chmod(0o640)
+    sl.save(frame.head(1), link)
+    assert link.is_symlink() and len(sl.load(target)) == 1
+    assert target.stat().st_mode & 0o777 == 0o640
+
+
+def test_stored_runs_are_found_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert sl.dataset("msd_1e7").equals(sl.load(ROOT / "data" / "msd_1e7.parquet"))
+    for name in ("msd", "../data/msd_1e7", None):
+        with pytest.raises(ValueError, match=r"name must be 'displacements' or .*'msd_1e7'"):
+            sl.dataset(name)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from .. import checks, rules
+from .. import _checks, rules
 from ..team import STARTS, Team, checked
 from . import chains, sizes
 from .chains import Floats
@@ -88,7 +88,7 @@ class BoundaryPeriod:
         Each cleavage of the longest period covered costs one pass over the chain.
         """
         w = self.team.w
-        last = np.inf if max_steps is None else checks.real("max_steps", max_steps, 1, np.inf)
+        last = np.inf if max_steps is None else _checks.real("max_steps", max_steps, 1, np.inf)
         passes = w * min(last, 23 * self.mean_steps)
         if passes * (self.states + 1000) > 1e10:
             raise sizes.TooLargeError(
@@ -113,7 +113,7 @@ def boundary_period(team: Team, start: str = "all") -> BoundaryPeriod:
     in each state solve (I − K) x = start. Raises TooLargeError beyond 250,000 states, and
     ArithmeticError if the residual is not small.
     """
-    team, start = checked(team), checks.choice("start", start, STARTS)
+    team, start = checked(team), _checks.choice("start", start, STARTS)
     sizes.require(team, sizes.period_states(team, start), "sl.boundary_periods")
     chain = _chain(team, start)
     cleavages = _Cleavages(team, chain)

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import checks
+from .. import _checks
 from ..ensemble import time_limit
 from ..team import Team, checked, is_frozen
 from .picture import Picture, render, row
@@ -41,8 +41,8 @@ class View(NamedTuple):
 
 def _team_controls(team: Team) -> dict[str, Any]:
     slider = {"continuous_update": False}
-    w, d = checks.whole("w", team.w, 1, MAX_W), checks.whole("d", team.d, 1, MAX_D)
-    r = checks.real("r", team.r, MIN_R, 1)
+    w, d = _checks.whole("w", team.w, 1, MAX_W), _checks.whole("d", team.d, 1, MAX_D)
+    r = _checks.real("r", team.r, MIN_R, 1)
     rules = [("may rebind", True), ("must move if it can", False)]
     return {
         "w": widgets.IntSlider(w, 1, MAX_W, description="spiders w", **slider),

@@ -17,7 +17,8 @@ def render(draw: Callable[[Figure], object], height: float = 3.8) -> bytes:
     # Fixed margins hold the axes still from one picture to the next, and halve the time.
     margins = {"left": 0.08, "right": 0.98, "bottom": 0.62 / height, "top": 1 - 0.4 / height}
     fixed: dict[Any, Any] = {f"figure.subplot.{side}": share for side, share in margins.items()}
-    fixed |= {"figure.constrained_layout.use": False, "figure.subplot.wspace": 0.32}
+    fixed |= {"figure.subplot.wspace": 0.32, "savefig.facecolor": "auto"}
+    fixed |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
     with mpl.rc_context(THEME | fixed):
         figure = Figure((10.5, height))
         draw(figure)

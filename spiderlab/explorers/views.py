@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 
 from .. import analysis, plots, simulate
 from .. import theory as limit
-from ..plots.theme import INK, PALETTE, whole_ticks
+from ..plots.theme import PALETTE, ink, whole_ticks
 from ..team import Team
 from .panel import Curve, Panel, View
 
@@ -26,7 +26,7 @@ _TIMES = np.geomspace(1, 1e4, 33)
 def _lines(curves: list[Curve]) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
     """The current curve is black, and pinned ones are coloured."""
     for place, curve in enumerate(curves):
-        colour = INK if curve is curves[-1] else PALETTE[place]
+        colour = ink() if curve is curves[-1] else PALETTE[place]
         yield curve.data, plots.style(curve.team.legs) | {"color": colour, "label": curve.label}
 
 

@@ -5,20 +5,30 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from .. import checks
-from .theme import PRODUCT, SUBSTRATE, axes, whole_ticks
+from .. import _checks, _tables
+from .theme import SUBSTRATE, axes, whole_ticks
 
-_STATE_COLOURS = {"": "white", "D": PRODUCT, "L": "#d6ebf7", "S": "#56b4e9", "B": SUBSTRATE}
+_STATE_COLOURS = {"": "none", "D": "#d9d9d9", "L": "#d6ebf7", "S": "#56b4e9", "B": SUBSTRATE}
 
 
 def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Draw a terminal table, sampled or exact, as a heatmap from 0 (white) to 1."""
-    checks.frame("table", table, "the columns that sl.terminal_table gives", (0,))
+    _checks.frame("table", table, "the columns that sl.terminal_table gives")
+    if {"rank", "offset", "probability"} <= set(table.columns):  # The form that data/ has.
+        _tables.require_one_team("table", table)
+        table = table.pivot(index="rank", columns="offset", values="probability")
+    table = _tables.grid("table", table, "rank", "offset").dropna(axis=1, how="all")
+    ranks, offsets = (np.arange(axis.min(), axis.max() + 1) for axis in table.axes)
+    # Rows and columns that were filtered out stay blank, so that the rest keep their places.
+    chances = _tables.numbers("table", table.reindex(index=ranks, columns=offsets))
+    if (chances < 0).any() or (np.nansum(chances, axis=1) > 1.05).any():
+        raise ValueError("table must be from sl.terminal_table, whose rows add up to 1")
     ax = axes(ax)
     # Not seaborn's heatmap, which draws the whole figure once more to place its labels.
-    mesh = ax.imshow(table, "Blues", vmin=0, vmax=1, aspect="auto", origin="lower")
-    if max(table.shape) <= 6:
-        for (rank, offset), chance in np.ndenumerate(table.to_numpy()):
+    edges = offsets[0] - 0.5, offsets[-1] + 0.5, ranks[0] - 0.5, ranks[-1] + 0.5
+    mesh = ax.imshow(chances, "Blues", vmin=0, vmax=1, aspect="auto", origin="lower", extent=edges)
+    if max(chances.shape) <= 6:
+        for (rank, offset), chance in table.stack().dropna().items():
             colour = "white" if chance > 0.6 else "black"
             ax.text(offset, rank, f"{chance:.2f}", size=10, color=colour, ha="center", va="center")
     else:
@@ -30,7 +40,10 @@ def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Draw the S, L, B and D states from `sl.theory.state_matrix`."""
-    checks.frame("matrix", matrix, "the labels that sl.theory.state_matrix gives")
+    _checks.frame("matrix", matrix, "the labels that sl.theory.state_matrix gives")
+    matrix = _tables.grid("matrix", matrix, "lagging", "leading").fillna("")
+    if not matrix.isin(list(_STATE_COLOURS)).all(axis=None):
+        raise ValueError("matrix must be from sl.theory.state_matrix, and hold S, L, B and D")
     ax, labels = axes(ax), matrix.to_numpy()
     codes = (
         pd.Index(list(_STATE_COLOURS)).get_indexer(pd.Index(labels.ravel())).reshape(labels.shape)
@@ -41,7 +54,8 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
     every = 1 + matrix.shape[1] // 20
     for (row, column), label in np.ndenumerate(labels):
         if label and column % every == 0:
-            ax.text(matrix.columns[column], matrix.index[row], label, ha="center", va="center")
+            place = matrix.columns[column], matrix.index[row]
+            ax.text(*place, label, color="black", ha="center", va="center")
     ax.set(xlabel="leader's centre (site)", ylabel="lagging centre (site)", yticks=matrix.index)
     ax.invert_yaxis()
     return ax

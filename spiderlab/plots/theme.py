@@ -8,11 +8,12 @@ import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from .. import checks
+from .. import _checks
 
-INK, SUBSTRATE, PRODUCT = "#222222", "#e69f00", "#d9d9d9"
+SUBSTRATE = "#e69f00"
 TIME = "time $t$ (product dwell times)"
 # Okabe and Ito's palette, for curves that differ in something other than legs, w or d.
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
@@ -23,7 +24,8 @@ THEME: dict[Any, Any] = {
     "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
     "axes.spines.right": False,
     "axes.spines.top": False,
-    "figure.constrained_layout.use": True,
+    # Not the constrained layout, with which plt.tight_layout() raises once there is a colour bar.
+    "figure.autolayout": True,
     "figure.dpi": 90,
     "figure.figsize": (9, 4.2),
     "font.family": "DejaVu Sans",  # It comes with matplotlib, and has ⟨ and ⟩.
@@ -39,22 +41,40 @@ def use_theme() -> None:
     mpl.rcParams.update(THEME)
 
 
+def _is_dark(ax: Axes | None) -> bool:
+    *colour, opacity = to_rgba(ax.get_facecolor() if ax else mpl.rcParams["axes.facecolor"])
+    if opacity < 0.5:  # What shows through is unknown, but the text is made to be read on it.
+        return sum(to_rgba(mpl.rcParams["text.color"])[:3]) > 1.5
+    return sum(colour) < 1.5
+
+
+def ink(ax: Axes | None = None) -> str:
+    """The colour of legs and guides, which stands out from the background."""
+    return "#f0f0f0" if _is_dark(ax) else "#222222"
+
+
+def pale(ax: Axes | None = None) -> str:
+    """The colour of product sites, which is near the background's."""
+    return "#555555" if _is_dark(ax) else "#d9d9d9"
+
+
 def style(legs: int = 1, *, w: int | None = None, d: int | None = None) -> dict[str, Any]:
     """Keywords for `ax.plot` that show a team as all the notebooks do.
 
     One leg is a solid line and two are dashed. Give `w` for a colour from dark blue to green, or
     `d` for one from dark purple to orange. Both grow lighter as they rise, and so read in grey.
     """
-    legs = checks.whole("legs", legs, 1, 2)
+    legs = _checks.whole("legs", legs, 1, 2)
     if w is not None and d is not None:
         raise ValueError("A colour shows either w or d: give only one of them")
-    color: Any = INK
+    color: Any = ink()
+    darkest = 0.3 if _is_dark(None) else 0.0  # Both scales begin near black.
     if w is not None:
-        shade = math.log2(checks.whole("w", w, 1)) / 4.4
-        color = mpl.colormaps["viridis"](min(shade, 0.9))
+        shade = math.log2(_checks.whole("w", w, 1)) / 4.4
+        color = mpl.colormaps["viridis"](darkest + (1 - darkest) * min(shade, 0.9))
     if d is not None:
-        shade = 0.29 * math.log2(checks.whole("d", d, 1)) - 0.1
-        color = mpl.colormaps["inferno"](min(max(shade, 0.0), 0.87))
+        shade = 0.29 * math.log2(_checks.whole("d", d, 1)) - 0.1
+        color = mpl.colormaps["inferno"](darkest + (1 - darkest) * min(max(shade, 0.0), 0.87))
     return {"color": color, "linestyle": "-" if legs == 1 else "--"}
 
 

@@ -9,26 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from .. import checks, rules
+from .. import rules
 from ..team import Team, span
-from .theme import INK, PALETTE, PRODUCT, SUBSTRATE, TIME, axes, whole_ticks
-
-
-def team_of(events: pd.DataFrame) -> Team:
-    if not isinstance(events, pd.DataFrame):
-        raise TypeError(f"events must be a DataFrame from sl.events, not a {type(events).__name__}")
-    if "cleaved" not in events or not {"team", "start", "t_max"} <= events.attrs.keys():
-        raise ValueError("events must be a DataFrame from sl.events, with its .attrs")
-    return Team(*events.attrs["team"])
-
-
-def state_at(events: pd.DataFrame, time: float) -> rules.State:
-    """The state in force at a time, by replaying the log."""
-    spiders = list(rules.initial(team_of(events), events.attrs["start"]))
-    past = events.loc[events["time"] <= time, ["spider", "leg", "to"]]
-    for index, leg, to in past.to_numpy().tolist():
-        spiders[index] = rules.landed(spiders[index], leg, to)
-    return tuple(spiders)
+from .logs import Log
+from .theme import PALETTE, SUBSTRATE, TIME, axes, ink, pale, whole_ticks
 
 
 def snapshot(
@@ -39,9 +23,10 @@ def snapshot(
     With `probabilities`, each site that a leg may land on shows the chance that this is the next
     hop of the whole team.
     """
-    team = team_of(events)
-    state = state_at(events, checks.real("time", time, 0, events.attrs["t_max"]))
+    log = Log(events)
+    team, state = log.team, log.state_at(log.checked_time("time", time))
     ax = axes(ax)
+    leg_colour, product = ink(ax), pale(ax)
     feet = np.array([spider.sites for spider in state])
     # The view is the whole run's if that fits, so that in an animation the tracks stand still.
     shown = np.r_[0, team.legs - 1, events["to"]]
@@ -54,13 +39,13 @@ def snapshot(
     size = min(330, 1e5 / len(sites) ** 2, 8e3 / team.w**2)
 
     colours = [
-        SUBSTRATE if _is_substrate(spider, site) else PRODUCT for spider in state for site in sites
+        SUBSTRATE if _is_substrate(spider, site) else product for spider in state for site in sites
     ]
     ax.scatter(np.tile(sites, team.w), np.arange(team.w).repeat(len(sites)), size, colours)
-    ax.scatter(feet.ravel(), np.arange(team.w).repeat(team.legs), size / 3, INK, zorder=3)
+    ax.scatter(feet.ravel(), np.arange(team.w).repeat(team.legs), size / 3, leg_colour, zorder=3)
     bodies = np.column_stack([feet.mean(axis=1), np.arange(team.w) + 0.36 * (team.legs - 1)])
     for track, (own, body) in enumerate(zip(feet, bodies, strict=True)):
-        ax.plot([own[0], body[0], own[-1]], [track, body[1], track], color=INK, linewidth=2)
+        ax.plot([own[0], body[0], own[-1]], [track, body[1], track], color=leg_colour, linewidth=2)
     if team.w > 1:
         ax.plot(*bodies.T, color=PALETTE[0], linewidth=1.5, zorder=2)
         band = feet.max() - team.d - 0.5, feet.min() + team.d + 0.5
@@ -73,7 +58,7 @@ def snapshot(
     ax.set(xlabel="site", ylabel="track", xlim=(sites[0] - 0.6, sites[-1] + 0.6))
     ax.set_ylim(-0.7, team.w - 0.3)
     whole_ticks(ax.xaxis, ax.yaxis, most=10)
-    marks = {"substrate": (SUBSTRATE, 12), "product": (PRODUCT, 12), "leg": (INK, 7)}
+    marks = {"substrate": (SUBSTRATE, 12), "product": (product, 12), "leg": (leg_colour, 7)}
     handles = [
         Line2D([], [], color=colour, marker="o", markersize=mark, linewidth=0, label=name)
         for name, (colour, mark) in marks.items()
@@ -98,7 +83,7 @@ def _label_hops(team: Team, state: rules.State, ax: Axes) -> None:
         place = hop.after[hop.spider].sites[hop.leg], hop.spider
         chances[place] = chances.get(place, 0) + hop.rate / total
     for place, chance in chances.items():
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        box = {"facecolor": ax.get_facecolor(), "edgecolor": "none", "alpha": 0.8, "pad": 1}
         ax.annotate(
             f"{chance:.3f}", place, (0, -24), textcoords="offset points", ha="center", bbox=box
         )
@@ -108,31 +93,40 @@ def _legend_beside(ax: Axes, handles: list[Any]) -> None:
     ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1.2)
 
 
-def kymograph(events: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw every leg's site against time for a run from `sl.events`, with B periods shaded."""
-    team, ax = team_of(events), axes(ax)
-    t_max = events.attrs["t_max"]
-    time, spider, leg, to = (events[name].to_numpy() for name in ("time", "spider", "leg", "to"))
+def kymograph(
+    events: pd.DataFrame, ax: Axes | None = None, *, between: tuple[float, float] | None = None
+) -> Axes:
+    """Draw every leg's site against time for a run from `sl.events`, with B periods shaded.
+
+    To see a stretch of the run, pass the whole log and `between=(first, last)` times.
+    """
+    log = Log(events)
+    first, last = log.checked_stretch(between)
+    team, ax = log.team, axes(ax)
+    time, spider, leg, to = (log.hops[name].to_numpy() for name in ("time", "spider", "leg", "to"))
+
+    def draw_steps(changes: Any, values: Any, **line: Any) -> Line2D:
+        """`values` has the one before the first change, and then one for each."""
+        begin, end = np.searchsorted(changes, [first, last], "right")
+        path = np.r_[first, changes[begin:end], last], np.r_[values[begin : end + 1], values[end]]
+        return ax.plot(*path, drawstyle="steps-post", **line)[0]
+
     for index in range(team.w * team.legs):
         own = spider * team.legs + leg == index
         sites = np.r_[index % team.legs, to[own]]
-        path = np.r_[0, time[own], t_max], np.r_[sites, sites[-1]]
-        ax.plot(*path, drawstyle="steps-post", color=INK, linewidth=0.6, alpha=0.6)
+        draw_steps(time[own], sites, color=ink(ax), linewidth=0.6, alpha=0.6)
 
     # Each track's first substrate at or ahead of the front leg moves on when that leg cleaves.
-    cleavages = time[events["cleaved"].to_numpy() & (leg == team.legs - 1)]
+    cleavages = time[log.hops["cleaved"].to_numpy() & (leg == team.legs - 1)]
     boundary = team.legs - 1 + np.arange(len(cleavages) + 1) / team.w
-    (front,) = ax.step(
-        np.r_[0, cleavages, t_max], np.r_[boundary, boundary[-1]], where="post", color=PALETTE[1]
-    )
-    front.set_label("boundary\n(mean of tracks)")
-    changes = np.diff(np.r_[True, events["state"] == "B"])
-    edges = np.r_[0, time[changes], t_max]
+    front = draw_steps(cleavages, boundary, color=PALETTE[1], label="boundary\n(mean of tracks)")
+    changes = np.diff(np.r_[True, log.hops["state"] == "B"])
+    edges = np.r_[0, time[changes], last].clip(first, last)
     spans = list(zip(edges[::2], np.diff(edges)[::2], strict=False))
     shade: dict[str, Any] = {"color": SUBSTRATE, "alpha": 0.25, "linewidth": 0}
     ax.broken_barh(spans, (0, 1), transform=ax.get_xaxis_transform(), zorder=0, **shade)
-    ax.set(xlabel=TIME, ylabel="site", xlim=(0, t_max or 1))
+    ax.set(xlabel=TIME, ylabel="site", xlim=(first, last or 1))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    legs = Line2D([], [], color=INK, linewidth=1, label="legs")
+    legs = Line2D([], [], color=ink(ax), linewidth=1, label="legs")
     _legend_beside(ax, [legs, front, Patch(label="B period", **shade)])
     return ax

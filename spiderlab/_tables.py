@@ -1,0 +1,277 @@
+"""What a user's table holds, after whatever pandas or a CSV file has done to it.
+
+Every summary and plot reads its table through this module. A table that is certainly wrong is
+refused. One that may well be right, but cannot be told from a wrong one, gets a warning.
+"""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from . import _checks
+from .team import Team
+
+Floats = NDArray[np.float64]
+
+SETTINGS = (*Team._fields, "start")
+_TIME = re.compile(r"(t|times?|seconds)([ _/]*(s|ms|sec|seconds|min|\(.*\)|\[.*\]))?", re.I)
+_TRACE = re.compile(r"(trace|particle|track|traj|trajectory|molecule)([ _]?id)?|id", re.I)
+# What read_csv and reset_index call an index that had no name.
+_OLD_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0")
+_NOT_TRACES = {"displacement", "steps", "arrived", "msd", "alpha", "cleaved", "probability"}
+_PROVENANCE = {"method", "seed", "version", "sampler"}
+
+
+def _named(frame: pd.DataFrame, pattern: re.Pattern[str]) -> list[str]:
+    names = [label for label in frame.columns if isinstance(label, str)]
+    return [name for name in names if pattern.fullmatch(name.strip())]
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with each named level of its index as a column, and only the rest as its index."""
+    names = [name for name in frame.index.names if name is not None]
+    table = frame.reset_index([name for name in names if name not in frame.columns])
+    if old := _named(table, _OLD_INDEX):
+        table = table.drop(columns=old).set_axis(pd.Index(table[old[-1]].to_numpy()))
+    return table
+
+
+def numbers(name: str, values: pd.DataFrame | pd.Series | pd.Index) -> Floats:
+    """The values as floats, with NaN for those that are missing."""
+    table = pd.DataFrame(values).infer_objects()
+    for label, dtype in table.dtypes.items():
+        if dtype.kind not in "iuf":
+            raise ValueError(
+                f"{name} must hold plain numbers, but {label!r} holds {dtype}. Drop it, or convert "
+                "it with pd.to_numeric, read_csv's decimal=',' or .dt.total_seconds()."
+            )
+    return np.reshape(table.to_numpy(np.float64, na_value=np.nan), values.shape)
+
+
+def require_one_team(name: str, table: pd.DataFrame) -> None:
+    varying = [key for key in SETTINGS if key in table and table[key].nunique(dropna=False) > 1]
+    if varying:
+        raise ValueError(
+            f"{name} must be of one team, but its rows differ in {', '.join(varying)}. "
+            f"Pick one with .query(…), or group by {varying} as well and take each group in turn."
+        )
+
+
+def _require_unique(name: str, index: pd.Index, what: str) -> None:
+    if index.has_duplicates:
+        raise ValueError(
+            f"{name} must have one row for each {what}, but {index[index.duplicated()][0]} "
+            "repeats, as when results are stacked. Pick one with .query(…), or use .groupby(…)."
+        )
+
+
+def _warn_of_a_join(name: str, what: str, axis: int) -> None:
+    warnings.warn(
+        f"The {what} numbers of {name} repeat, so it joins several runs, which are now pooled. "
+        f"If they are of one team, join them with pd.concat(…, axis={axis}, ignore_index=True). "
+        "If not, pass one at a time.",
+        stacklevel=5 if axis else 4,
+    )
+
+
+def _take_times(name: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index | None]:
+    """The flat table less its times, and the times, if a column or the index is named as such."""
+    table = flat(frame)
+    columns = _named(table, _TIME) or [key for key in ("frame",) if key in table]
+    index = frame.index.name
+    if not columns and index is not None:
+        if index in (*SETTINGS, *_NOT_TRACES, "period", "rank") or _TRACE.fullmatch(str(index)):
+            return table, None
+        columns = [index]
+    if not columns:
+        return table, None
+    times = numbers(name, table[columns])
+    if not np.array_equal(times, times[:, :1].repeat(times.shape[1], axis=1), equal_nan=True):
+        raise ValueError(f"{name} must have one column of times, not {columns}. Drop the others.")
+    values = pd.Index(table[columns].iloc[:, 0].infer_objects(), name="time")
+    return table.drop(columns=[*columns, "frame"], errors="ignore"), values
+
+
+def _are_row_numbers(index: pd.Index) -> bool:
+    if isinstance(index, pd.RangeIndex | pd.MultiIndex):
+        return True
+    if index.dtype.kind not in "iu" or index.nunique() < 2:
+        return False
+    return bool(np.median(np.diff(np.unique(index))) == 1)
+
+
+def _in_order(name: str, table: pd.DataFrame, times: pd.Index) -> pd.DataFrame:
+    values = numbers(f"The times of {name}", times.rename("time"))
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(
+            f"The times of {name} must be finite numbers from 0 up. Drop the other rows."
+        )
+    _require_unique(name, times, "time")
+    return table.set_axis(times.rename("time")).sort_index()
+
+
+def by_time(name: str, summary: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One team's summary, indexed by time and in order."""
+    _checks.frame(name, summary, "the columns that sl.msd gives", (column,))
+    table, times = _take_times(name, summary)
+    require_one_team(name, table)
+    if times is None and _are_row_numbers(table.index):
+        raise ValueError(
+            f"{name} must have its times, as the index or as a column, named 'time'. Keep the "
+            "index in .to_csv and .reset_index, or name the times with .rename_axis('time')."
+        )
+    return _in_order(name, table, table.index if times is None else times)
+
+
+def by_x(name: str, frame: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One curve, indexed by what it is drawn against: its own index, or else its times."""
+    _checks.frame(name, frame, f"the column {column!r}", (column,))
+    index = frame.index
+    if index.nlevels > 1:  # A group of a groupby still has the levels that it was picked by.
+        varying = [k for k in range(index.nlevels) if index.get_level_values(k).nunique() > 1]
+        if len(varying) > 1:
+            raise ValueError(
+                f"{name} must hold one curve, but its index has the levels {list(index.names)}. "
+                "Pick one with .loc[…], or draw each group of a .groupby(…) in turn."
+            )
+        frame = frame.set_axis(index.get_level_values(varying[0] if varying else -1))
+    if frame.index.name is None:
+        has_times = any(label != column for label in _named(frame, _TIME))
+        if has_times and frame.index.dtype.kind in "iu":
+            return by_time(name, frame, column)
+        frame = flat(frame)
+        if _are_row_numbers(frame.index) and (set(SETTINGS) - {column}) & set(frame.columns):
+            raise ValueError(
+                f"{name} must be indexed by what {column} is drawn against, and not by row "
+                "numbers. Choose that with .set_index(…)."
+            )
+    elif frame.index.name == "time":
+        require_one_team(name, frame)
+    _require_unique(name, frame.index, f"value of {frame.index.name or 'its index'}")
+    return frame.sort_index() if frame.index.dtype.kind in "iuf" else frame
+
+
+def traces(frame: pd.DataFrame) -> tuple[pd.Index, Floats]:
+    """Increasing times, and displacements with a row for each time and a column for each trace."""
+    name = "trajectories"
+    _checks.frame(name, frame, "the columns that sl.trajectories gives")
+    if frame.columns.nlevels > 1:
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    table, times = _take_times(name, frame)
+    require_one_team(name, table)
+    if times is not None and {"trace", "displacement"} <= set(table.columns):
+        pairs = pd.MultiIndex.from_arrays([times, table["trace"]])
+        _require_unique(name, pairs, "time and trace")
+        table = table["displacement"].set_axis(pairs).unstack().sort_index(axis=1)
+        times = table.index
+    else:
+        table = table.drop(columns=[*SETTINGS, *_PROVENANCE], errors="ignore")
+        _require_wide(table, frame.columns.name, times is not None)
+    is_bare = times is None
+    table = _in_order(name, table, table.index if times is None else times)
+    values = numbers(name, table)
+    if np.isinf(values).any() or np.isnan(values).all():
+        raise ValueError(f"{name} must hold finite displacements, with NaN where there is none")
+    _require_displacements(table.index.to_numpy(np.float64), values, is_bare)
+    return table.index, values
+
+
+def _require_wide(table: pd.DataFrame, across: Any, has_times: bool) -> None:
+    wide = "trajectories must have a row for each time and a column for each trace"
+    words = [label for label in table.columns if not re.search(r"\d", str(label))]
+    identifiers = _named(table, _TRACE)
+    if _TIME.fullmatch(str(across)) or (identifiers and not has_times and words == identifiers):
+        raise ValueError(
+            f"{wide}, but it is the other way round. With the traces as its index, pass its .T."
+        )
+    if identifiers and has_times:
+        raise ValueError(
+            f"{wide}, but it has a row for each {identifiers[0]} at each time. Pass "
+            f"wide - wide.iloc[0], where wide = table.pivot(index=…, columns={identifiers[0]!r}, "
+            "values=…), with the names of your times and positions."
+        )
+    if _NOT_TRACES & set(words) or identifiers or table.index.nlevels > 1:
+        raise ValueError(f"{wide}, as from sl.trajectories or a .pivot(…), and not {words[:6]}.")
+    if 0 < len(words) < table.shape[1]:
+        raise ValueError(
+            f"{wide}, but {words[:6]} do not look like the other traces. Drop them, or if one "
+            "holds the times, rename it 'time'."
+        )
+    if words and not has_times and _are_row_numbers(table.index):
+        warnings.warn(
+            f"The row numbers of trajectories are taken for times, and each of {words[:6]} for a "
+            "trace. Name the index or the column that holds the times 'time'.",
+            stacklevel=4,
+        )
+    if table.columns.has_duplicates:
+        _warn_of_a_join("trajectories", "trace", axis=1)
+
+
+def _require_displacements(times: Floats, values: Floats, is_bare: bool) -> None:
+    """Positions look like displacements, except that they do not start from 0."""
+    fix = "If it holds positions, subtract where each trace began: table - table.iloc[0]."
+    if times[0] == 0 and np.nan_to_num(values[0]).any():
+        cause = "trajectories must hold displacements, which are 0 at time 0, and these are not."
+        if not is_bare:
+            raise ValueError(f"{cause} {fix}")
+        others = "If its rows are not the times 0, 1, 2 …, index it by time, or pass its .T."
+        warnings.warn(f"{cause} {fix} {others}", stacklevel=4)
+        return
+    # With no time 0, compare the first values with the first moves, which no speed can explain.
+    for time, later in zip(times[1:] if times[0] else [], values[1:], strict=False):
+        moves = np.nan_to_num(later - values[0])
+        if np.count_nonzero(moves) >= 10:
+            reach = 5 * max(1, times[0] / (time - times[0]))
+            if np.nansum(values[0] ** 2) > reach**2 * np.sum(moves**2):
+                cause = "trajectories start far from 0, for how little they then move."
+                warnings.warn(f"{cause} {fix}", stacklevel=4)
+            return
+
+
+def offsets(periods: pd.DataFrame) -> tuple[NDArray[np.int64], int]:
+    """One team's offsets with a column for each rank, and its tether if that is known, or 0."""
+    _checks.frame("periods", periods, "the columns that sl.boundary_periods gives", ("offset_0",))
+    table = flat(periods)
+    require_one_team("periods", table)
+    team = dict(zip(Team._fields, periods.attrs.get("team", ()), strict=False))
+    team |= {key: table[key].iloc[0] for key in Team._fields if key in table}
+
+    # In a sweep, smaller teams leave the last ranks empty.
+    ranks = table.filter(regex=r"^offset_\d+$").dropna(axis=1, how="all")
+    names = [f"offset_{rank}" for rank in range(int(team.get("w", ranks.shape[1])))]
+    if ranks.isna().any(axis=None):
+        raise ValueError(
+            "periods must be of one team, but only some rows have all the offsets, as when teams "
+            "of two sizes are joined. Pass one team's at a time."
+        )
+    if sorted(ranks.columns) != sorted(names):
+        raise ValueError(f"periods must have each of offset_0 to {names[-1]} once. Keep them all.")
+    values = numbers("periods", ranks[names])
+    if values[:, 0].any() or (np.diff(values) < 0).any() or (values % 1).any():
+        raise ValueError(
+            "periods must have whole offsets that rise from 0 along each row. Pass the rows that "
+            "sl.boundary_periods gave, and not a summary of them."
+        )
+    if "period" in table and table["period"].duplicated().any() and len(team) < len(Team._fields):
+        _warn_of_a_join("periods", "period", axis=0)
+    return values.astype(np.int64), int(team.get("d", 0))
+
+
+def grid(name: str, frame: pd.DataFrame, rows: str, columns: str) -> pd.DataFrame:
+    """A matrix with numbers for labels, in order, whose axes are these two."""
+    table = flat(frame)
+    require_one_team(name, table)
+    table = table.drop(columns=list(SETTINGS), errors="ignore")
+    table = table.set_index(rows) if rows in table else table
+    labels = pd.to_numeric(table.columns, errors="coerce")
+    if frame.columns.name == rows or table.index.nlevels > 1 or pd.isna(labels).any():
+        raise ValueError(
+            f"{name} must be a DataFrame with a row for each {rows} and a column for each "
+            f"{columns}. Turn it with .T, or spread a long table with .pivot(…)."
+        )
+    _require_unique(name, table.index, rows)
+    return table.set_axis(labels, axis=1).sort_index().sort_index(axis=1)
