@@ -5,12 +5,12 @@ The names here are the public interface, with those in `spiderlab.plots` and
 """
 
 from . import exact, theory
+from ._version import __version__
 from .analysis import msd, superdiffusive_window, terminal_table
 from .simulate import boundary_periods, events, first_passage, trajectories
 from .store import dataset, load, save
 from .sweeps import sweep
 from .team import Team
-from .version import __version__
 
 __all__ = [
     "Team",

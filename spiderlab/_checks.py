@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -46,6 +47,11 @@ def rate(value: Any) -> float:
         hint = ": nothing would ever move. The limit r→0 is in sl.theory" if number == 0 else ""
         raise ValueError(f"r must be {allowed}, not {number}{hint}")
     return float(number)
+
+
+def seed(value: Any) -> int:
+    """The seed that was given, or else a new one."""
+    return secrets.randbits(63) if value is None else whole("seed", value, 0)
 
 
 def flag(name: str, value: Any) -> bool:

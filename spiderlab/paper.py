@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import time
 from collections.abc import Callable
 from itertools import product
 from pathlib import Path
@@ -9,15 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from . import store
+from ._engine import Folder, Pool, Progress, jobs, sample
+from ._version import STREAMS_VERSION, __version__
 from .analysis import msd, terminal_table
 from .simulate import boundary_periods, trajectories
 from .team import Team
-from .version import STREAMS_VERSION, __version__
 
 SEED = 190901872  # The paper's arXiv number.
+_QUIET: dict[str, Any] = {"seed": SEED, "progress": False}
 PERIODS, TRACES = 2_000_000, 10_000
 QUICK_SHARE = 1 / 300
 
@@ -32,26 +34,30 @@ def sample_times(decades: int) -> np.ndarray[Any, Any]:
     return np.array([float(f"{10 ** (k / 10):.3g}") for k in range(-10, 10 * decades + 1)])
 
 
-def _means(team: Team, count: int) -> list[pd.DataFrame]:
-    periods = boundary_periods(team, count, seed=SEED)
+class _Steps(jobs.Periods):
+    """The periods of `boundary_periods` less their offsets, which would add a third to the time."""
+
+    WITH_OFFSETS = False
+
+
+def _steps(team: Team, count: int) -> list[pd.DataFrame]:
+    periods = sample([_Steps(team=team, seed=SEED)], count, Pool(None, None, False))
     row = {}
     for name in ("steps", "duration"):
         row[f"mean_{name}"], row[f"mean_{name}_se"] = periods[name].mean(), periods[name].sem()
-    return [pd.DataFrame([row])]
-
-
-def _histogram(team: Team, count: int) -> list[pd.DataFrame]:
-    steps = boundary_periods(team, count, seed=SEED)["steps"]
-    return [steps.value_counts().sort_index().rename("periods").reset_index()]
+    if team not in SIX_TEAMS:
+        return [pd.DataFrame([row])]
+    histogram = periods["steps"].value_counts().sort_index().rename("periods").reset_index()
+    return [pd.DataFrame([row]), histogram]
 
 
 def _terminal(team: Team, count: int) -> list[pd.DataFrame]:
-    table = terminal_table(boundary_periods(team, count, seed=SEED))
+    table = terminal_table(boundary_periods(team, count, **_QUIET))
     return [table.melt(ignore_index=False, value_name="probability").reset_index()]
 
 
 def _walks(team: Team, count: int, decades: int, method: str) -> list[pd.DataFrame]:
-    traces = trajectories(team, count, sample_times(decades), seed=SEED, method=method)
+    traces = trajectories(team, count, sample_times(decades), method=method, **_QUIET)
     last = traces.tail(1).T.melt(ignore_index=False, value_name="displacement")
     return [msd(traces).reset_index(), last.reset_index().astype({"time": float})]
 
@@ -74,10 +80,23 @@ class Run(NamedTuple):
             parts[-1].attrs = {"seed": SEED, "start": "all", "version": __version__}
         return parts
 
+    def rows_kept_in(self, folder: Folder) -> list[pd.DataFrame]:
+        """A sweep's folder keeps each summary as if it were one sample."""
+        words = (*self.team, self.samples, *self.arguments, SEED, STREAMS_VERSION, __version__)
+        names = [repr((file, *words)).encode() for file in self.files]
+        parts = [rows for name in names for rows in folder.read(name, 1).values()]
+        if len(parts) < len(names):
+            parts = self.rows()
+            for name, rows in zip(names, parts, strict=True):
+                folder.write(name, range(1), rows)
+        return parts
+
 
 RUNS = [
-    *(Run(("mean_steps",), _means, Team(w, d, 0.1, legs), PERIODS) for legs, w, d in _GRID),
-    *(Run(("steps_histogram",), _histogram, team, PERIODS) for team in SIX_TEAMS),
+    *(
+        Run(("mean_steps", "steps_histogram")[: 1 + (team in SIX_TEAMS)], _steps, team, PERIODS)
+        for team in (Team(w, d, 0.1, legs) for legs, w, d in _GRID)
+    ),
     *(
         Run(("terminal_states",), _terminal, Team(4, 4, r, legs), count)
         for legs in (1, 2)
@@ -98,29 +117,14 @@ def reproduce(out: Path, quick: bool = False) -> None:
     share = QUICK_SHARE if quick else 1
     runs = [run._replace(samples=math.ceil(run.samples * share)) for run in RUNS]
     partial = out / (".partial-quick" if quick else ".partial")
-    partial.mkdir(parents=True, exist_ok=True)
+    folder, began = Folder(partial), time.monotonic()
     parts: dict[str, list[pd.DataFrame]] = {}
-    # Runs differ too much in cost for a time left; each long one shows its own.
-    with tqdm(runs, bar_format="{desc}run {n_fmt} of {total_fmt}, {elapsed} so far") as bar:
-        for run in bar:
-            bar.set_description(run.files[0])
-            for file, rows in zip(run.files, _resumed(run, partial), strict=True):
+    with Progress(True) as progress:
+        for number, run in enumerate(runs, 1):
+            minutes = (time.monotonic() - began) / 60
+            progress.show(f"{run.files[0]}: run {number} of {len(runs)}, {minutes:.1f} min so far")
+            for file, rows in zip(run.files, run.rows_kept_in(folder), strict=True):
                 parts.setdefault(file, []).append(rows)
     for file, frames in parts.items():
         store.save(pd.concat(frames, ignore_index=True), out / f"{file}.parquet")
     shutil.rmtree(partial)
-
-
-def _resumed(run: Run, partial: Path) -> list[pd.DataFrame]:
-    words = (*run.team, run.samples, *run.arguments, SEED, STREAMS_VERSION, __version__)
-    paths = [partial / f"{'-'.join(map(str, (file, *words)))}.parquet" for file in run.files]
-    try:
-        return [store.load(path) for path in paths]
-    except FileNotFoundError:
-        pass
-    except ValueError as error:
-        tqdm.write(f"Recomputing a run: {error}")
-    parts = run.rows()
-    for rows, path in zip(parts, paths, strict=True):
-        store.save(rows, path)
-    return parts

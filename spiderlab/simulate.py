@@ -7,11 +7,12 @@ start : "all" or "front"
 seed : int, optional
     Sample k depends on the team, the seed and k, and not on `count`, `workers` or `executor`.
 workers : int, optional
-    Threads to use; all cores by default. On an executor, the chunks to run at a time (32).
+    Threads to use; all cores by default. On an executor, the chunks to run at a time:
+    by default as many as it has workers, and at least 32.
 executor : concurrent.futures.Executor, optional
     Where to run instead of on threads.
 progress : bool
-    Whether a run of more than a second shows a bar.
+    Whether a run of more than a second says how far it is.
 
 Results record the team, start, seed and version in `.attrs`. Lengths are in sites, and the unit
 of time is a leg's mean stay on product.
@@ -22,12 +23,8 @@ from concurrent.futures import Executor
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import budget, planning
-from .ensemble import Pool, checked_seed
-from .jobs import Job
+from ._engine import Pool, jobs, sample
 from .team import Team
-
-_SMALLER = "Lower count or the number of times, and reduce each part before you ask for the next."
 
 
 def boundary_periods(
@@ -46,8 +43,8 @@ def boundary_periods(
     `offset_{w-1}`, the tracks' first substrates at the end, sorted and less the smallest.
     See `help(sl.simulate)` for the keyword arguments.
     """
-    job = planning.boundary_periods(team, checked_seed(seed), start)
-    return _sample(job, count, Pool.checked(workers, executor, progress), _SMALLER)
+    job = jobs.Periods(team=team, seed=seed, start=start)
+    return sample([job], count, Pool(workers, executor, progress))
 
 
 def trajectories(
@@ -68,8 +65,8 @@ def trajectories(
     wandering far from substrate by Brownian motion, so that cost grows as √t and not as t.
     See `help(sl.simulate)` for the other keyword arguments.
     """
-    job = planning.trajectories(team, checked_seed(seed), times, start, method)
-    return _sample(job, count, Pool.checked(workers, executor, progress), _SMALLER)
+    job = jobs.Trajectories(team=team, seed=seed, start=start, times=times, method=method)
+    return sample([job], count, Pool(workers, executor, progress))
 
 
 def first_passage(
@@ -92,8 +89,10 @@ def first_passage(
     `time.quantile(0.5, interpolation="higher")`.
     See `trajectories` for `method`, and `help(sl.simulate)` for the other keyword arguments.
     """
-    job = planning.first_passage(team, checked_seed(seed), distance, t_max, start, method)
-    return _sample(job, count, Pool.checked(workers, executor, progress), _SMALLER)
+    job = jobs.Arrivals(
+        team=team, seed=seed, start=start, distance=distance, t_max=t_max, method=method
+    )
+    return sample([job], count, Pool(workers, executor, progress))
 
 
 def events(
@@ -105,15 +104,5 @@ def events(
     `to`, whether it `cleaved` the site that it left, and the team's `state` after it, "B" or "D".
     Leg k starts on site k. See `help(sl.simulate)` for the keyword arguments.
     """
-    job = planning.events(team, checked_seed(seed), t_max, start)
-    way_out = "Lower t_max, or use sl.trajectories, which keeps only the times that you ask for."
-    return _sample(job, 1, Pool.checked(1, None, progress), way_out)
-
-
-def _sample(job: Job, count: int, pool: Pool, way_out: str) -> pd.DataFrame:
-    count = planning.count(count)
-    budget.require_memory(count * job.numbers(), way_out)
-    (job,) = planning.approved([job], count, pool)
-    frame = job.frame(pool.rows(job, count))
-    frame.attrs.update(job.attrs())
-    return frame
+    job = jobs.Events(team=team, seed=seed, start=start, t_max=t_max)
+    return sample([job], 1, Pool(1, None, progress))

@@ -31,8 +31,11 @@ def checked_path(name: str, path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """After a crash or on a full disk, `path` holds either what it held or all of `content`."""
+def write_atomically(path: Path, content: bytes, replace: bool = True) -> None:
+    """After a crash or on a full disk, `path` holds either what it held or all of `content`.
+
+    Without `replace`, a file that is there, or gets there first, raises FileExistsError.
+    """
     target = Path(os.path.realpath(path))  # A link stays a link, and its target is replaced.
     target.parent.mkdir(parents=True, exist_ok=True)
     unfinished = target.with_name(f".{secrets.token_hex(8)}.unfinished")
@@ -43,11 +46,23 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        unfinished.replace(target)
+        if replace or not _linked(unfinished, target):
+            unfinished.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def _linked(source: Path, target: Path) -> bool:
+    """Unlike a rename, a link never overwrites. False on a file system that has no links."""
+    try:
+        os.link(source, target)
+    except OSError:
+        if target.exists():
+            raise FileExistsError(errno.EEXIST, "File exists") from None
+        return False
+    return True
 
 
 def _take_over(old: Path, new: Path) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from . import _checks
 
-# The kernels' 16-bit lanes set both limits: see kernels/lanes.py.
+# The kernels' 16-bit lanes set both limits: see _engine/kernels/lanes.py.
 MAX_W = 1024
 MAX_D = 10_000
 STARTS = ("all", "front")

@@ -1,6 +1,8 @@
 """A real Dask cluster of separate processes, on loopback."""
 
+import _thread
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -27,6 +29,24 @@ def test_samplers_give_the_same_numbers(client):
     ]:
         remote = sampler(team, 500, seed=1, executor=executor, **arguments)
         assert remote.equals(sampler(team, 500, seed=1, **arguments))
+
+
+def test_an_interrupted_run_can_be_repeated_at_once(client):
+    def traces(**options):
+        return sl.trajectories(sl.Team(8, 4, 0.1), 2048, [1e5], seed=1, **options)
+
+    expected = traces()
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        while True:
+            traces(executor=client.get_executor())
+    assert traces(executor=client.get_executor()).equals(expected)
+
+
+def test_a_worker_with_other_kernels_is_refused(client, monkeypatch):
+    monkeypatch.setattr(sl._engine.kernels.compiler, "DIGEST", "other")
+    with pytest.raises(RuntimeError, match="same spiderlab on every worker"):
+        sl.boundary_periods(sl.Team(2, 2, 0.5), 9, executor=client.get_executor())
 
 
 def test_a_worker_killed_mid_sweep_changes_nothing(client, tmp_path):

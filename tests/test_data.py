@@ -36,8 +36,8 @@ def test_every_run_is_stored_at_its_count_and_described():
     ],
 )
 def test_a_whole_run_is_recomputed(file, team):
-    (run,) = (run for run in paper.RUNS if run.files[0] == file and run.team == team)
-    pd.testing.assert_frame_equal(run.rows()[0], stored(file, team), rtol=1e-9)
+    (run,) = (run for run in paper.RUNS if file in run.files and run.team == team)
+    pd.testing.assert_frame_equal(run.rows()[run.files.index(file)], stored(file, team), rtol=1e-9)
 
 
 @pytest.mark.parametrize(("decades", "d", "legs"), [(4, 8, 2), (7, 2, 1), (7, 4, 2), (9, 4, 1)])
@@ -69,9 +69,10 @@ def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(tmp_path, monkey
     with pytest.raises(SystemExit, match="130"):
         command("--out", "my data")
     next(tmp_path.glob("my data/.partial-quick/*")).write_bytes(b"")
-    command("--out", "my data")
+    with pytest.warns(UserWarning, match="is damaged"):
+        command("--out", "my data")
     assert len(done) == 6
-    assert "is damaged" in capsys.readouterr().out
+    assert len(capsys.readouterr().err.splitlines()) == 1
     command()
     assert sorted(path.name for path in tmp_path.glob("*/*")) == ["mean_steps.parquet"] * 2
     assert sl.load("my data/mean_steps.parquet").equals(sl.load("data-quick/mean_steps.parquet"))

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+import threadpoolctl
 from scipy.sparse import linalg
 from support import assert_mean, reference_rows, row_id, team_of
 
@@ -91,3 +92,16 @@ def test_d_is_remembered_whatever_r(monkeypatch):
     first = sl.exact.diffusion_constant(sl.Team(3, 3, 0.1))
     monkeypatch.delattr(chains, "build")
     assert sl.exact.diffusion_constant(sl.Team(3, 3, 0.7)) == first
+
+
+def test_overlapping_solves_leave_blas_as_it_was():
+    def threads():
+        return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+
+    first, second = sl.exact.chains.one_thread(), sl.exact.chains.one_thread()
+    with threadpoolctl.threadpool_limits(2):
+        before = threads()
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert 1 in threads()
+        second.__exit__(None, None, None)
+        assert threads() == before

@@ -5,7 +5,7 @@ import pytest
 from support import MAX_Z, assert_mean, assert_same_distribution
 
 import spiderlab as sl
-from spiderlab import ensemble, leaping
+from spiderlab._engine import Pool, leaps
 
 TEAMS = [
     sl.Team(4, 2, 0.1),
@@ -39,8 +39,8 @@ def test_first_passage(team):
 
 @pytest.mark.parametrize("team", [sl.Team(8, 4, 0.1), sl.Team(4, 4, 0.1, legs=2)], ids=str)
 def test_an_estimated_d_has_its_stated_precision(team):
-    value, error = leaping.estimate(team, np.inf, ensemble.Pool(2, None, False))
-    assert 0 < error <= leaping.PRECISION * value
+    value, error = leaps.estimate(team, np.inf, Pool(2, None, False))
+    assert 0 < error <= leaps.PRECISION * value
     assert abs(value - sl.exact.diffusion_constant(team)) < MAX_Z * error
 
 
@@ -57,5 +57,5 @@ def test_a_team_too_large_to_solve_leaps_with_an_estimate():
 def test_a_roomy_tether_takes_less_than_1_over_d_off_d(w, d, legs):
     """Leaps rely on this where d ≥ 500 and w ≤ d/2."""
     team = sl.Team(w, d, 1, legs)
-    share = sl.exact.diffusion_constant(team) / leaping.untethered(team).diffusion_constant
+    share = sl.exact.diffusion_constant(team) / leaps.untethered(team)
     assert 1 - 1 / d < share < 1

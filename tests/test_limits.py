@@ -1,12 +1,15 @@
 """No overflow at the stated limits, and a prompt refusal beyond what can be done."""
 
+import re
+import sys
+
 import numpy as np
 import pytest
-from support import assert_mean
+from support import assert_mean, run_python
 
 import spiderlab as sl
-from spiderlab import budget, ensemble, jobs
-from spiderlab.kernels import samplers
+from spiderlab._engine import Pool, jobs, limits, time_limit
+from spiderlab._engine.kernels import samplers
 
 TEAM = sl.Team(8, 4, 0.1)
 
@@ -24,11 +27,11 @@ def test_the_largest_teams_are_free_spiders_at_first(w, d, legs, time):
 @pytest.mark.parametrize("legs", [1, 2])
 def test_spiders_that_reach_the_end_of_the_longest_tether_stay_on_it(legs):
     """No log could hold a run this long, so this looks at the lanes afterwards."""
-    job = jobs.Trajectories(sl.Team(2, 10_000, 1, legs, False), "all", 9, np.array([3e7]))
-    lanes, out = job._lanes(), np.zeros((32, 2))
-    walk = samplers.Walk(job.times, job._goal(), samplers.STRETCH_TICKS, 0.0, 0)
-    samplers.walks(lanes, samplers.empty_slots(), legs, job._key(), 0, out, np.zeros(2), walk)
-    assert np.abs(lanes.sums[0].astype(int) - lanes.sums[1]).max() <= 10_000 * legs
+    job = jobs.Trajectories(team=sl.Team(2, 10_000, 1, legs, False), seed=9, times=[3e7])
+    batch = job._batch(0, np.zeros((32, 2)), np.zeros(4))
+    samplers.walks(batch, samplers.Walk(job.times, job._goal(), samplers.STRETCH_TICKS, 0.0, 0))
+    sums, out = batch.lanes.sums, batch.out
+    assert np.abs(sums[0].astype(int) - sums[1]).max() <= 10_000 * legs
     assert_mean(out[:, 0] ** 2 / 3e7, 0.5 / legs)
 
 
@@ -70,21 +73,83 @@ def test_the_widest_stated_team_leaps():
     ],
 )
 def test_refusals_give_the_estimate_and_the_way_out(request_, message, monkeypatch):
-    monkeypatch.delattr(ensemble.Pool, "run")
+    monkeypatch.delattr(Pool, "run")
     with pytest.raises(ValueError, match=message):
         request_()
 
 
-def test_a_hub_s_memory_limit_counts(monkeypatch):
+def test_a_hopeless_request_is_refused_on_what_the_clock_shows():
+    """No formula knows how long these periods are."""
+    sl.boundary_periods(TEAM, 1)
+    with time_limit(60), pytest.raises(ValueError, match=r"about \d+ days or more.*lower w or d"):
+        sl.boundary_periods(sl.Team(32, 32, 0.01), 1e6, workers=2)
+
+
+def test_periods_that_have_not_settled_are_not_taken_for_endless():
+    job = jobs.Periods(team=sl.Team(100, 2, 1e-6), seed=1)
+    assert job.seconds_shown(busy=6, begun=64, done=0) == 6 / 64
+
+
+@pytest.mark.parametrize(("team", "is_solved"), [((8, 8, 1e-12), False), ((3, 3, 1e-13), True)])
+def test_a_refusal_names_the_solver_only_if_it_takes_the_team(team, is_solved):
+    with pytest.raises(ValueError, match="Raise r") as refusal:
+        sl.boundary_periods(sl.Team(*team), 1)
+    assert ("sl.exact.boundary_period" in str(refusal.value)) == is_solved
+    if is_solved:
+        assert sl.exact.boundary_period(sl.Team(*team)).mean_steps > 1
+
+
+def test_a_hub_s_memory_limit_counts_less_what_is_in_use(monkeypatch):
     monkeypatch.setenv("MEM_LIMIT", "1000000")
-    assert budget.free_memory() == 1e6
+    assert limits.free_memory() == 0
+
+
+@pytest.mark.parametrize(
+    ("membership", "folder", "names"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7", "max current file"),
+        ("0::/", "", "max current file"),
+        ("3:cpu:/\n4:memory:/docker/abc", "memory", "limit_in_bytes usage_in_bytes total_cache"),
+    ],
+    ids=["nested v2", "v2", "v1"],
+)
+def test_a_cgroup_s_limit_counts(membership, folder, names, tmp_path, monkeypatch):
+    (most, used, cache), group = names.split(), tmp_path / folder
+    (group / "step_0").mkdir(parents=True)
+    (group / "step_0" / "memory.max").write_text("max\n")
+    (group / f"memory.{most}").write_text("9000\n")
+    (group / f"memory.{used}").write_text("5000\n")
+    (group / "memory.stat").write_text(f"anon 4000\n{cache} 1000\n")
+    (tmp_path / "membership").write_text(membership)
+    monkeypatch.setattr(limits, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "membership")
+    assert limits.free_memory() == 5000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+def test_a_limit_on_address_space_counts():
+    code = """
+import psutil, resource, spiderlab as sl
+most = psutil.Process().memory_info().vms + 10**9
+resource.setrlimit(resource.RLIMIT_AS, (most, most))
+try:
+    sl.boundary_periods(sl.Team(8, 4, 0.1), 1e7)
+except ValueError as error:
+    print(error)
+"""
+    assert re.search(r"2.4 GB of memory, and (1.0|0.9) GB is free", run_python(code))
+
+
+def test_the_default_workers_keep_to_a_cpu_limit(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Read in the same place as a cgroup's quota.
+    assert Pool(None, None, False).workers == 1
 
 
 def test_a_slow_exact_run_mentions_leaping():
     with (
         pytest.warns(UserWarning, match="method='leap'") as caught,
         pytest.raises(TimeoutError),
-        ensemble.time_limit(0),
+        time_limit(0),
     ):
         sl.trajectories(TEAM, 1e4, [1e8], workers=2)
     assert caught[0].filename == __file__

@@ -15,8 +15,8 @@ import pytest
 from support import ROOT, run_python
 
 import spiderlab as sl
-from spiderlab import ensemble
-from spiderlab.kernels import samplers
+from spiderlab._engine import pool
+from spiderlab._engine.kernels import samplers
 
 TEAM = sl.Team(3, 3, 0.2, legs=2)
 SAMPLERS = {
@@ -61,11 +61,11 @@ def test_work_in_flight_is_bounded(monkeypatch):
             return futures[-1]
 
     futures, unfinished = [], []
-    monkeypatch.setattr(ensemble, "_CHUNK_SECONDS", 0)
+    monkeypatch.setattr(pool, "_CHUNK_NUMBERS", 64)
     with Counting(1) as executor:
         sl.trajectories(TEAM, 3200, [1e4], executor=executor, workers=2)
     assert len(futures) == 100
-    assert max(unfinished) <= 4
+    assert max(unfinished) <= 2
 
 
 def test_columns_and_index():
@@ -104,7 +104,8 @@ def test_parameters_do_not_recompile():
         sl.trajectories(team, 2, [5])
         sl.first_passage(team, 2, 1, 5, method="leap")
         sl.events(team, 5)
-    assert [len(k.signatures) for k in (samplers.periods, samplers.walks, samplers.hops)] == [1] * 3
+    for kernel in (samplers.periods, samplers.walks, samplers.hops):
+        assert len(kernel.__wrapped__.signatures) == 1
 
 
 def test_a_later_process_loads_the_kernel_and_no_graphics():
@@ -112,18 +113,10 @@ def test_a_later_process_loads_the_kernel_and_no_graphics():
     code = """
 import sys, spiderlab as sl
 sl.trajectories(sl.Team(2, 2, 0.5), 2, [5], progress=False)
-misses = sl.kernels.samplers.walks.stats.cache_misses
+misses = sl._engine.kernels.samplers.walks.__wrapped__.stats.cache_misses
 print(len(misses), {"matplotlib", "ipywidgets"} & {*sys.modules})
 """
     assert run_python(code) == "0 set()\n"
-
-
-@pytest.mark.parametrize("shown", [True, False])
-def test_a_long_run_shows_a_bar_unless_asked_not_to(shown, capsys, monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE")
-    with pytest.raises(TimeoutError), ensemble.time_limit(1.5):
-        sl.trajectories(sl.Team(2, 2, 0.1), 1, [1e9], progress=shown)
-    assert ("left" in capsys.readouterr().err) == shown
 
 
 @pytest.mark.filterwarnings("ignore:Exact stepping")
@@ -154,14 +147,40 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(
         ROOT / "spiderlab", tmp_path / "spiderlab", ignore=shutil.ignore_patterns("__pycache__")
     )
-    blocked = tmp_path / "spiderlab" / "kernels" / "__pycache__"
+    blocked = tmp_path / "spiderlab" / "_engine" / "kernels" / "__pycache__"
     blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     code = """
 import spiderlab as sl
 periods = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1, progress=False)
-print(sl.kernels.samplers.periods.stats.cache_path, periods["steps"].sum())
+print(sl._engine.kernels.samplers.periods.__wrapped__.stats.cache_path, periods["steps"].sum())
 """
     steps = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum()
     printed = run_python(code, cwd=tmp_path, env=os.environ | homes)
     assert printed == f"None {steps}\n"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
+def test_it_runs_where_the_cache_s_disk_is_full(tmp_path):
+    """Under this limit, writing any file fails."""
+    code = """
+import resource, spiderlab as sl
+resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))
+print(sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum())
+"""
+    printed = run_python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert float(printed) == sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum()
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_without_the_compiler_the_samplers_say_why_not():
+    code = """
+import spiderlab as sl
+try:
+    sl.trajectories(sl.Team(2, 2, 0.5), 2, [5])
+except RuntimeError as error:
+    print(error)
+"""
+    assert "unset NUMBA_DISABLE_JIT" in run_python(
+        code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    )

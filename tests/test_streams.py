@@ -6,7 +6,7 @@ from numba import njit
 from scipy import stats
 from support import MAX_Z, MIN_P, assert_counts
 
-from spiderlab.kernels import streams
+from spiderlab._engine.kernels import streams
 
 KEY = np.random.SeedSequence(6).generate_state(2, np.uint64)
 COUNT = 400_000

@@ -4,13 +4,16 @@ import errno
 import os
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
 
 import spiderlab as sl
-from spiderlab import ensemble
+from spiderlab._engine import Folder, limits, pool
+from spiderlab._engine.kernels.vectors import LANES
 
 GRID = {"w": [2, 3], "d": range(2, 4), "r": 0.2}
 TEAMS = [sl.Team(w, d, 0.2) for w in (2, 3) for d in (2, 3)]
@@ -18,9 +21,15 @@ TEAMS = [sl.Team(w, d, 0.2) for w in (2, 3) for d in (2, 3)]
 
 @pytest.fixture
 def computed(monkeypatch):
-    """The chunks that get computed."""
-    chunks, run = [], ensemble._run
-    monkeypatch.setattr(ensemble, "_run", lambda *task: chunks.append(task[0]) or run(*task))
+    """The samples of each chunk that gets computed."""
+    chunks, work = [], pool._work
+
+    def recorded(chunk, *rest):
+        done, rows = work(chunk, *rest)
+        chunks.append(chunk.samples[:done])
+        return done, rows
+
+    monkeypatch.setattr(pool, "_work", recorded)
     return chunks
 
 
@@ -64,7 +73,6 @@ def test_a_finished_sweep_is_read_back_even_without_a_seed(tmp_path, computed):
     "change",
     [
         {"seed": 2},
-        {"count": 41},
         {"start": "front"},
         {"times": [1, 2001]},
         {"times": [2, 2000]},
@@ -78,8 +86,66 @@ def test_a_changed_parameter_reuses_nothing(change, tmp_path, computed):
     arguments = {"teams": sl.Team(2, 2, 0.2, 2), "count": 40, "seed": 1, "times": [1, 2000]}
     sl.sweep(sl.trajectories, folder=tmp_path, **arguments)
     changed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments | change)
-    assert len(computed) == 2
+    assert sum(map(len, computed)) == 80
     assert changed.equals(sl.sweep(sl.trajectories, **arguments | change))
+
+
+def test_a_folder_serves_any_count(tmp_path, computed):
+    for count, new in [(100, range(100)), (110, range(100, 110)), (37, None)]:
+        computed.clear()
+        result = periods(tmp_path, count=count)
+        assert computed == ([new] * 4 if new else [])
+        assert result.equals(periods(count=count))
+
+
+def test_gaps_are_filled_and_overlaps_are_read_once(tmp_path, computed):
+    def walks(folder, count, workers):
+        options = {"times": [1, 9], "seed": 1, "folder": folder, "workers": workers}
+        return sl.sweep(sl.trajectories, TEAMS[0], count, **options)
+
+    walks(tmp_path / "other", 70, 1), walks(tmp_path, 256, 4)
+    for path in (tmp_path / "other").iterdir():
+        path.rename(tmp_path / path.name)
+    next(tmp_path.glob("*-128-64-*")).unlink()
+    computed.clear()
+    result = walks(tmp_path, 300, 1)
+    assert computed == [range(128, 192), range(256, 300)]
+    assert result.equals(walks(None, 300, 1))
+
+
+def test_a_finished_folder_is_not_refused_for_its_run_time(tmp_path, monkeypatch):
+    first = periods(tmp_path)
+    monkeypatch.setattr(limits, "MAX_SAMPLE_SECONDS", 0)
+    assert periods(tmp_path).equals(first)
+    with pytest.raises(ValueError, match="would take"):
+        periods(tmp_path, count=101)
+
+
+def test_the_clock_cuts_chunks_down_to_one_batch_of_lanes(tmp_path, monkeypatch, computed):
+    arguments = {"teams": sl.Team(8, 8, 0.01), "count": 10 * LANES}
+    whole = periods(**arguments)
+    monkeypatch.setattr(pool, "_CHUNK_SECONDS", 0)
+    computed.clear()
+    assert periods(tmp_path, **arguments).equals(whole)
+    assert len(list(tmp_path.iterdir())) == len(computed) > 2
+    assert min(map(len, computed[:-1])) >= LANES
+
+
+def test_every_worker_of_a_large_cluster_gets_work(tmp_path, computed):
+    with ThreadPoolExecutor(128) as cluster:
+        periods(tmp_path, teams=TEAMS[0], count=4096, executor=cluster, workers=None)
+    assert len(computed) >= 128
+
+
+def test_sweeps_that_start_together_share_one_seed(tmp_path):
+    def seed(folder):
+        barrier.wait()
+        return Folder(folder).seed()
+
+    barrier = threading.Barrier(4)
+    with ThreadPoolExecutor(4) as threads:
+        for trial in range(20):
+            assert len(set(threads.map(seed, [tmp_path / str(trial)] * 4))) == 1
 
 
 @pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:99] + b"?" + b[100:]])
@@ -119,7 +185,7 @@ def test_a_killed_sweep_goes_on_to_the_same_result(tmp_path, computed):
             time.sleep(0.005)
         process.kill()
     resumed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments)
-    assert 0 < len(computed) <= 21
+    assert 0 < sum(map(len, computed)) <= 21 * 320
     assert resumed.equals(sl.sweep(sl.trajectories, seed=resumed.attrs["seed"], **arguments))
 
 

@@ -6,6 +6,7 @@ The rules give each kind's hops once; numpy then applies them to whole layers of
 
 import contextlib
 import math
+import threading
 from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _MOVE = np.dtype([("weight", "f8"), ("shift", "i4"), ("kind", "i4"), ("cleaves", "?")])
+_lock, _limit, _solves = threading.Lock(), contextlib.ExitStack(), 0
 
 
 class Chain(NamedTuple):
@@ -108,9 +110,22 @@ def build(team: Team, first: rules.Spider) -> Chain:
 
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
-    """BLAS threads gain these solves nothing, and slow them sevenfold when the cores are busy."""
-    with threadpool_limits(1, "blas"):
+    """BLAS threads gain these solves nothing, and slow them sevenfold when the cores are busy.
+
+    The setting is the whole process's: the first solve to begin makes it, and the last undoes it.
+    """
+    global _solves
+    with _lock:
+        if not _solves:
+            _limit.enter_context(threadpool_limits(1, "blas"))
+        _solves += 1
+    try:
         yield
+    finally:
+        with _lock:
+            _solves -= 1
+            if not _solves:
+                _limit.close()
 
 
 def require_converged(team: Team, what: str, residual: float, tolerance: float) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .. import _checks
-from ..ensemble import time_limit
+from .._engine import time_limit
 from ..team import Team, checked, is_frozen
 from .picture import Picture, render, row
 

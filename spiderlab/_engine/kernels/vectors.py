@@ -1,4 +1,4 @@
-"""A numba type for one integer in each of 32 lanes.
+"""A numba type for one integer in each lane of a vector register.
 
 Operators act lane by lane, and a plain integer stands for itself in every lane. Comparisons give
 masks: -1 where true and 0 where false. LLVM maps the type to AVX-512, AVX2, SSE or NEON, so speed
@@ -10,10 +10,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 32
+_FEATURES = config.CPU_FEATURES or get_host_cpu_features()
+# As many as fill one register with 16-bit words. No sample's numbers depend on it.
+LANES = 32 if "+avx512bw" in _FEATURES else 16
 Vector = Any
 
 
@@ -112,6 +116,25 @@ def store(typer: Any, array: Any, row: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def gather(typer: Any, array: Any, offsets: Any) -> Any:
+    """`array.flat[offsets[lane] + lane]` for each lane, of 16-bit words."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        words, starts = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args, values, strict=True)
+        )
+        result = _llvm(16)(None)
+        for lane in map(ir.IntType(64), range(LANES)):
+            offset = builder.zext(builder.load(builder.gep(starts, [lane])), lane.type)
+            word = builder.load(builder.gep(builder.gep(words, [lane]), [offset]))
+            result = builder.insert_element(result, word, lane)
+        return result
+
+    return _SHORT(array, offsets), emit
+
+
+@intrinsic
 def where(typer: Any, mask: Any, chosen: Any, other: Any) -> Any:
     result = chosen if isinstance(chosen, VectorType) else mask
 
@@ -144,13 +167,16 @@ def first_lane(typer: Any, bits: Any) -> Any:
 
 
 @intrinsic
-def low_half(typer: Any, vector: Any) -> Any:
-    """The low 16 bits of 32-bit lanes."""
+def halves(typer: Any, vector: Any) -> Any:
+    """The low and the high 16 bits of 32-bit lanes, on a little-endian machine."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.trunc(values[0], _llvm(16))
+        both = builder.bitcast(values[0], ir.VectorType(ir.IntType(16), 2 * LANES))
+        places = [_llvm(32)(list(range(half, 2 * LANES, 2))) for half in (0, 1)]
+        parts = [builder.shuffle_vector(both, both, each) for each in places]
+        return context.make_tuple(builder, signature.return_type, parts)
 
-    return _SHORT(_LONG), emit
+    return types.UniTuple(_SHORT, 2)(_LONG), emit
 
 
 @intrinsic
@@ -158,7 +184,12 @@ def scale(typer: Any, vector: Any, count: Any) -> Any:
     """floor(u × count / 2¹⁶), with u the 16-bit lanes read as unsigned."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b = (builder.zext(_spread(builder, value, 16), _llvm(32)) for value in values)
-        return builder.trunc(builder.lshr(builder.mul(a, b), _llvm(32)([16] * LANES)), _llvm(16))
+        a, b = (_spread(builder, value, 16) for value in values)
+        if "+avx2" in _FEATURES:  # One instruction, which LLVM does not find by itself in a loop.
+            name = "llvm.x86.avx512.pmulhu.w.512" if LANES == 32 else "llvm.x86.avx2.pmulhu.w"
+            kind = ir.FunctionType(a.type, [a.type, a.type])
+            return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [a, b])
+        product = builder.mul(builder.zext(a, _llvm(32)), builder.zext(b, _llvm(32)))
+        return builder.trunc(builder.lshr(product, _llvm(32)([16] * LANES)), _llvm(16))
 
     return _SHORT(_SHORT, count), emit

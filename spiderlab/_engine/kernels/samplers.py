@@ -1,8 +1,7 @@
 """The loops that feed samples through the lanes, and turn ticks into time.
 
-Each takes `control`, which another thread shares: it reads a request to stop from control[STOP]
-and adds the samples that it has done to control[DONE]. Constants are cast, as in int64(0), since
-numba would compile a helper once more for each bare literal.
+Each takes a Batch, and returns how many of its rows it filled. Constants are cast, as in int64(0),
+since numba would compile a helper once more for each bare literal.
 """
 
 import math
@@ -35,15 +34,26 @@ from .lanes import (
 from .vectors import LANES, first_lane
 
 Floats = NDArray[np.float64]
-Key = NDArray[np.uint64]
 
-STOP, DONE = 0, 1
+# Places in Batch.control. Another thread asks to STOP at once, or to WIND_UP the samples that have
+# BEGUN, and reads how many are DONE.
+STOP, WIND_UP, BEGUN, DONE = range(4)
 # The mean number of ticks in a stretch. MAX_TICKS is 22 standard deviations above it.
 STRETCH_TICKS = 4096
 _ALL_LANES = 2**LANES - 1
 
 # What each lane is working on. `row` is its row of the output, or -1 for none.
 SLOT = np.dtype([("row", "i8"), ("ticks", "i8"), ("sample", "i8"), ("begun", "f8"), ("now", "f8")])
+
+
+class Batch(NamedTuple):
+    lanes: Lanes
+    slots: Any
+    legs_on_substrate: int  # Of each spider, at the start.
+    key: NDArray[np.uint64]
+    first: int  # The number of the sample in row 0.
+    out: Floats
+    control: Floats
 
 
 class Walk(NamedTuple):
@@ -60,18 +70,32 @@ def empty_slots() -> NDArray[Any]:
     return slots
 
 
+@helper
+def _refill(batch: Batch, lane: int) -> None:
+    """Give a lane the next sample, or else idle work."""
+    lanes, slot, begun = batch.lanes, batch.slots[lane], int64(batch.control[BEGUN])
+    slot.ticks, slot.sample, slot.now = 0, 0, 0.0
+    if begun == len(batch.out) or (batch.control[WIND_UP] and begun >= LANES):
+        slot.row = -1
+        place(lanes, lane, int64(0))
+        lanes.counters[ON_SUBSTRATE, lane] = 1  # So that the idle work never ends a period.
+    else:
+        slot.row = begun
+        batch.control[BEGUN] += 1
+        place(lanes, lane, batch.legs_on_substrate)
+        streams.seed(lanes.streams, lane, batch.key, batch.first + begun)
+
+
 @kernel
-def periods(
-    lanes: Lanes, slots: Any, start: int, key: Key, first: int, out: Floats, control: Floats
-) -> None:
-    """Fill each row of `out` with a period's steps, duration and ranked offsets."""
-    begun = finished = 0
+def periods(batch: Batch) -> int:
+    """Fill each row with a period's steps, duration and, if there is room, offsets."""
+    lanes, control = batch.lanes, batch.control
     stopped = _ALL_LANES
-    while finished < len(out) and not control[STOP]:
+    while True:
         while stopped:
             lane = first_lane(stopped)
             stopped &= stopped - 1
-            slot = slots[lane]
+            slot = batch.slots[lane]
             if slot.row >= 0:
                 slot.ticks += MAX_TICKS - lanes.counters[TICKS_LEFT, lane]
                 if lanes.counters[ON_SUBSTRATE, lane]:
@@ -79,28 +103,13 @@ def periods(
                     lanes.counters[TICKS_LEFT, lane] = MAX_TICKS
                     lanes.counters[HOPS_TO_GOAL, lane] = MAX_TICKS + 1
                     continue
-                _record_period(lanes, lane, start, slot.ticks, out[slot.row])
-                finished += 1
+                start = batch.legs_on_substrate
+                _record_period(lanes, lane, start, slot.ticks, batch.out[slot.row])
                 control[DONE] += 1
-            begun = _refill(lanes, lane, slot, start, key, first, begun, len(out))
+            _refill(batch, lane)
+        if control[DONE] == control[BEGUN] or control[STOP]:
+            return int(control[DONE])
         stopped = advance(lanes, boolean(True))
-
-
-@helper
-def _refill(
-    lanes: Lanes, lane: int, slot: Any, start: int, key: Key, first: int, begun: int, count: int
-) -> int:
-    """Give a lane the next sample, or else idle work, and return how many have begun."""
-    slot.ticks, slot.sample, slot.now = 0, 0, 0.0
-    if begun == count:
-        slot.row = -1
-        place(lanes, lane, int64(0))
-        lanes.counters[ON_SUBSTRATE, lane] = 1  # So that the idle work never ends a period.
-        return begun
-    slot.row = begun
-    place(lanes, lane, start)
-    streams.seed(lanes.streams, lane, key, first + begun)
-    return begun + 1
 
 
 @helper
@@ -109,43 +118,35 @@ def _record_period(lanes: Lanes, lane: int, start: int, ticks: int, row: Floats)
     for spider in range(lanes.w):
         site = first_substrate(lanes, lane, spider)
         total, nearest = total + site, min(nearest, site)
-        row[2 + spider] = site
-    for spider in range(lanes.w):
-        row[2 + spider] -= nearest
+    for spider in range(len(row) - 2):
+        row[2 + spider] = first_substrate(lanes, lane, spider) - nearest
     row[0] = (total + lanes.w * (lanes.origin[lane] - lanes.legs + start)) / lanes.w
     row[1] = streams.gamma(lanes.streams, lane, float(ticks)) / lanes.tick_rate
 
 
 @kernel
-def walks(
-    lanes: Lanes,
-    slots: Any,
-    start: int,
-    key: Key,
-    first: int,
-    out: Floats,
-    control: Floats,
-    walk: Walk,
-) -> None:
-    """Fill each row of `out` with a trace's displacements, and last with its time of arrival."""
-    begun = finished = 0
-    stopped = _ALL_LANES
-    while finished < len(out) and not control[STOP]:
+def walks(batch: Batch, walk: Walk) -> int:
+    """Fill each row with a trace's displacements, and last with its time of arrival."""
+    control = batch.control
+    finished, stopped = 0, _ALL_LANES
+    while True:
         while stopped and not control[STOP]:
             lane = first_lane(stopped)
-            slot = slots[lane]
+            slot = batch.slots[lane]
             if slot.row >= 0:
                 before = slot.now
-                if _plan_stretch(lanes, lane, slot, walk, out[slot.row]):
+                if _plan_stretch(batch.lanes, lane, slot, walk, batch.out[slot.row]):
                     control[DONE] += (slot.now - before) / walk.times[-1]
                     stopped &= stopped - 1
                     continue
                 finished += 1
                 control[DONE] += 1 - (before / walk.times[-1] if before else 0)
-            begun = _refill(lanes, lane, slot, start, key, first, begun, len(out))
+            _refill(batch, lane)
             if slot.row < 0:
                 stopped &= stopped - 1
-        stopped = advance(lanes, boolean(False))
+        if finished == control[BEGUN] or control[STOP]:
+            return finished
+        stopped = advance(batch.lanes, boolean(False))
 
 
 @helper
@@ -219,17 +220,15 @@ def _pass_time_in_leap(
 
 
 @kernel
-def hops(
-    lanes: Lanes, slots: Any, start: int, key: Key, t_max: float, out: Floats, control: Floats
-) -> int:
-    """Log the hops of lane 0 until t_max or until `out` is full, and return their number.
+def hops(batch: Batch, t_max: float) -> int:
+    """Log the hops of lane 0 until t_max or until the rows are full; a later call goes on.
 
     A row is time, spider, leg, from, to, cleaved and the legs then on substrate.
-    A later call with the same lanes and slots goes on from there.
     """
-    lane, slot, counters = int64(0), slots[0], lanes.counters
+    lanes, out, control = batch.lanes, batch.out, batch.control
+    lane, slot, counters = int64(0), batch.slots[0], lanes.counters
     if slot.row < 0:
-        _refill(lanes, lane, slot, start, key, lane, lane, lane + 1)
+        _refill(batch, lane)
     count = 0
     while count < len(out) and not control[STOP]:
         slot.now -= math.log(streams.uniform(lanes.streams, lane)) / lanes.tick_rate

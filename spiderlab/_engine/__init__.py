@@ -1,0 +1,12 @@
+"""The machinery under the samplers. `request.sample` is the way in, and the place to start reading.
+
+A sampler is a public function, a job in jobs.py, and a kernel in kernels/samplers.py.
+"""
+
+from . import jobs
+from .folder import Folder
+from .pool import Pool, time_limit
+from .progress import Progress
+from .request import sample
+
+__all__ = ["Folder", "Pool", "Progress", "jobs", "sample", "time_limit"]

@@ -1,0 +1,48 @@
+"""One line that says how far a run is, in the way that suits where it is shown."""
+
+import os
+import sys
+import time
+from typing import Any, Self
+
+_FIRST_SECONDS, _LIVE_SECONDS, _LOG_SECONDS = 1, 0.25, 60
+
+
+class Progress:
+    """A notebook or terminal gets a line that changes and then goes; a log gets one a minute."""
+
+    def __init__(self, shown: bool) -> None:
+        shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+        self._in_notebook = hasattr(shell, "kernel")
+        self._is_live = self._in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+        self._shown = shown and not os.environ.get("TQDM_DISABLE")
+        self._due = time.monotonic() + (_FIRST_SECONDS if self._is_live else _LOG_SECONDS)
+        self._display: Any = None
+        self._width = 0
+
+    def show(self, text: str) -> None:
+        if self._shown and time.monotonic() >= self._due:
+            self._due = time.monotonic() + (_LIVE_SECONDS if self._is_live else _LOG_SECONDS)
+            self._write(text)
+
+    def _write(self, text: str) -> None:
+        if self._in_notebook:  # Plain text and no widget, which a saved notebook could not revive.
+            from IPython.display import display
+
+            bundle = {"text/plain": text} if text else {}
+            if self._display:
+                self._display.update(bundle, raw=True)
+            else:
+                self._display = display(bundle, raw=True, display_id=True)
+        elif self._is_live:
+            print(f"\r{text:{self._width}}", end="\r", file=sys.stderr, flush=True)
+        else:
+            print(text, file=sys.stderr, flush=True)
+        self._width = len(text)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_live and self._width:
+            self._write("")
