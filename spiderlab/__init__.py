@@ -7,7 +7,7 @@ The names here are the public interface, with those in `spiderlab.plots` and
 from . import exact, theory
 from ._version import __version__
 from .analysis import msd, superdiffusive_window, terminal_table
-from .simulate import boundary_periods, events, first_passage, trajectories
+from .simulate import boundary_periods, events, first_passage, long_run, trajectories
 from .store import dataset, load, save
 from .sweeps import sweep
 from .team import Team
@@ -21,6 +21,7 @@ __all__ = [
     "exact",
     "first_passage",
     "load",
+    "long_run",
     "msd",
     "save",
     "superdiffusive_window",

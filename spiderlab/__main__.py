@@ -16,7 +16,11 @@ def main() -> None:
     command.add_argument(
         "--out", type=Path, help="the folder to write to (data, or data-quick with --quick)"
     )
-    command.add_argument("--quick", action="store_true", help="take 1/300 of the samples")
+    command.add_argument(
+        "--quick",
+        action="store_true",
+        help="take 1/300 of the samples, and map only the smallest teams",
+    )
     options = parser.parse_args()
     # A trial must not replace the full-scale data unless asked to.
     out = options.out or Path("data-quick" if options.quick else "data")

@@ -1,5 +1,6 @@
-"""The paper's runs, at its sample sizes. data/README.md describes the files that they make."""
+"""The paper's runs at its sample sizes, and chapter 8's map. data/README.md has the files."""
 
+import dataclasses
 import math
 import shutil
 import time
@@ -11,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from . import store
+from . import exact, store
 from ._engine import Folder, Pool, Progress, jobs, sample
 from ._version import STREAMS_VERSION, __version__
 from .analysis import msd, terminal_table
-from .simulate import boundary_periods, trajectories
+from .simulate import boundary_periods, long_run, trajectories
 from .team import Team
 
 SEED = 190901872  # The paper's arXiv number.
@@ -62,18 +63,29 @@ def _walks(team: Team, count: int, decades: int, method: str) -> list[pd.DataFra
     return [msd(traces).reset_index(), last.reset_index().astype({"time": float})]
 
 
+def _law(team: Team, _: int, precision: float) -> list[pd.DataFrame]:
+    try:
+        law, method = exact.long_run(team), "solved"
+    except exact.TooLargeError:
+        law, method = long_run(team, precision=precision, **_QUIET), "sampled"
+    numbers = {name: x for name, x in dataclasses.asdict(law).items() if isinstance(x, float)}
+    return [pd.DataFrame([{"method": method, **numbers}])]
+
+
 class Run(NamedTuple):
     """One simulation of one team, and the files that it adds rows to."""
 
     files: tuple[str, ...]
     summarize: Callable[..., list[pd.DataFrame]]
     team: Team
-    samples: int
+    samples: int  # 0 for a run that is sized by its precision.
     arguments: tuple[Any, ...] = ()
 
     def rows(self) -> list[pd.DataFrame]:
         method = "leap" if "leap" in self.arguments else "exact"
-        settings = {**self.team._asdict(), "method": method, "count": self.samples}
+        settings = self.team._asdict()
+        if self.samples:
+            settings |= {"method": method, "count": self.samples}
         parts = []
         for frame in self.summarize(self.team, self.samples, *self.arguments):
             parts.append(pd.concat([pd.DataFrame(settings, frame.index), frame], axis=1))
@@ -112,19 +124,33 @@ RUNS = [
 ]
 
 
+# Chapter 8's map. It stops well past the best size for each tether, where teams are jammed.
+_MAP = product((1, 2), (0.05, 0.1), (2, 3, 4, 6, 8), (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48))
+MAP_RUNS = [
+    Run(("long_run",), _law, Team(w, d, r, legs), 0, (0.005 if w <= 8 else 0.015,))
+    for legs, r, d, w in _MAP
+    if w <= (6 * d if legs == 1 else max(8, 3 * d))
+]
+
+
 def reproduce(out: Path, quick: bool = False) -> None:
     """Write the data files to `out`, going on from the runs that an earlier call finished."""
-    share = QUICK_SHARE if quick else 1
-    runs = [run._replace(samples=math.ceil(run.samples * share)) for run in RUNS]
+    stages = {"The paper's runs": RUNS, "The long-run map": MAP_RUNS}
+    if quick:
+        fewer = [run._replace(samples=math.ceil(run.samples * QUICK_SHARE)) for run in RUNS]
+        small = [run for run in MAP_RUNS if run.team.w <= 2]
+        stages = dict(zip(stages, (fewer, small), strict=True))
     partial = out / (".partial-quick" if quick else ".partial")
-    folder, began = Folder(partial), time.monotonic()
-    parts: dict[str, list[pd.DataFrame]] = {}
-    with Progress(True) as progress:
-        for number, run in enumerate(runs, 1):
-            minutes = (time.monotonic() - began) / 60
-            progress.show(f"{run.files[0]}: run {number} of {len(runs)}, {minutes:.1f} min so far")
-            for file, rows in zip(run.files, run.rows_kept_in(folder), strict=True):
-                parts.setdefault(file, []).append(rows)
-    for file, frames in parts.items():
-        store.save(pd.concat(frames, ignore_index=True), out / f"{file}.parquet")
+    folder = Folder(partial)
+    for stage, runs in stages.items():
+        began = time.monotonic()
+        parts: dict[str, list[pd.DataFrame]] = {}
+        with Progress(True) as progress:
+            for number, run in enumerate(runs, 1):
+                progress.show(f"{stage}: {number} of {len(runs)}, for {run.files[0]}")
+                for file, rows in zip(run.files, run.rows_kept_in(folder), strict=True):
+                    parts.setdefault(file, []).append(rows)
+        for file, frames in parts.items():
+            store.save(pd.concat(frames, ignore_index=True), out / f"{file}.parquet")
+        print(f"{stage} took {time.monotonic() - began:.0f} s", flush=True)
     shutil.rmtree(partial)

@@ -23,8 +23,10 @@ from concurrent.futures import Executor
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._engine import Pool, jobs, sample
-from .team import Team
+from . import _checks
+from ._engine import Pool, jobs, sample, wall
+from .law import LongRun, require_motion
+from .team import Team, checked
 
 
 def boundary_periods(
@@ -106,3 +108,24 @@ def events(
     """
     job = jobs.Events(team=team, seed=seed, start=start, t_max=t_max)
     return sample([job], 1, Pool(1, None, progress))
+
+
+def long_run(
+    team: Team,
+    *,
+    precision: float = 0.005,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> LongRun:
+    """Sample the three numbers of a team's long run: D, the gain and the delay.
+
+    `precision` is the most that the gain's relative standard error may be, and D's where D is
+    sampled too. Halving it takes four times as long. The result's `msd`, `density` and `arrival`
+    give the curves. `sl.exact.long_run` solves small teams, jammed ones included.
+    See `help(sl.simulate)` for the other keyword arguments.
+    """
+    require_motion(team := checked(team))
+    precision, seed = _checks.real("precision", precision, 1e-4, 0.1), _checks.seed(seed)
+    return wall.measure(team, precision, seed, Pool(workers, executor, progress))

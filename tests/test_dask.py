@@ -31,6 +31,11 @@ def test_samplers_give_the_same_numbers(client):
         assert remote.equals(sampler(team, 500, seed=1, **arguments))
 
 
+def test_the_long_run_is_the_same(client):
+    options = {"team": sl.Team(3, 3, 0.1), "precision": 0.02, "seed": 1}
+    assert sl.long_run(executor=client.get_executor(), **options) == sl.long_run(**options)
+
+
 def test_an_interrupted_run_can_be_repeated_at_once(client):
     def traces(**options):
         return sl.trajectories(sl.Team(8, 4, 0.1), 2048, [1e5], seed=1, **options)

@@ -18,6 +18,15 @@ def stored(file, team):
     return frame[(frame[list(team._fields)] == list(team)).all(axis=1)].reset_index(drop=True)
 
 
+def test_the_map_is_whole_and_its_rows_are_recomputed():
+    assert [run.team for run in paper.MAP_RUNS] == [
+        sl.Team(*row) for row in sl.dataset("long_run")[list(sl.Team._fields)].itertuples(False)
+    ]
+    for team in (sl.Team(3, 4, 0.05), sl.Team(8, 4, 0.1)):
+        (run,) = (run for run in paper.MAP_RUNS if run.team == team)
+        pd.testing.assert_frame_equal(run.rows()[0], stored("long_run", team), rtol=1e-7)
+
+
 def test_every_run_is_stored_at_its_count_and_described():
     for run in paper.RUNS:
         for file in run.files:
@@ -65,6 +74,7 @@ def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(tmp_path, monkey
     done, rows = [], paper.Run.rows
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(paper, "RUNS", paper.RUNS[:4])
+    monkeypatch.setattr(paper, "MAP_RUNS", [])
     monkeypatch.setattr(paper.Run, "rows", counted)
     with pytest.raises(SystemExit, match="130"):
         command("--out", "my data")

@@ -28,6 +28,7 @@ BAD = {
     "method": ["fast", None],
     "executor": ["dask", 2],
     "progress": ["no", 0],
+    "precision": [0, 0.5, *NEVER_NUMBERS],
 }
 OPTIONS = {"start": "all", "seed": 1, "progress": False}
 POOLED = OPTIONS | {"team": TEAM, "count": 2, "workers": 1, "executor": None}
@@ -39,6 +40,9 @@ GOOD = {
     sl.events: OPTIONS | {"team": TEAM, "t_max": 1},
     sl.exact.boundary_period: {"team": TEAM, "start": "all"},
     sl.exact.diffusion_constant: {"team": TEAM},
+    sl.exact.long_run: {"team": TEAM},
+    sl.long_run: {name: POOLED[name] for name in POOLED.keys() - {"count", "start"}}
+    | {"precision": 0.1},
     sl.theory.survival_probability: {"d": 2, "legs": 1},
     sl.theory.expected_steps: {"d": 2, "legs": 1},
     sl.theory.gap_chain: {"d": 2, "legs": 1},

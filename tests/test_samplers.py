@@ -127,6 +127,7 @@ print(len(misses), {"matplotlib", "ipywidgets"} & {*sys.modules})
         partial(sl.first_passage, sl.Team(8, 4, 0.1), 1, 1e9, 5e10),
         partial(sl.boundary_periods, sl.Team(4, 4, 1e-10), 1),
         partial(sl.trajectories, sl.Team(8, 4, 0.1), 10_000, [1e12], method="leap"),
+        partial(sl.long_run, sl.Team(8, 4, 0.1), precision=2e-4),
     ],
 )
 def test_an_interrupt_stops_the_kernels_too(hours_of_work):

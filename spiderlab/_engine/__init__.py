@@ -3,10 +3,10 @@
 A sampler is a public function, a job in jobs.py, and a kernel in kernels/samplers.py.
 """
 
-from . import jobs
+from . import jobs, wall
 from .folder import Folder
 from .pool import Pool, time_limit
 from .progress import Progress
 from .request import sample
 
-__all__ = ["Folder", "Pool", "Progress", "jobs", "sample", "time_limit"]
+__all__ = ["Folder", "Pool", "Progress", "jobs", "sample", "time_limit", "wall"]

@@ -85,10 +85,12 @@ class Job(ABC):
         return np.asarray(sequence.generate_state(2, np.uint64), np.uint64)
 
     def _batch(self, first: int, rows: Floats, control: Floats) -> samplers.Batch:
-        team = self.team
-        state = lanes.allocate(team.w, team.legs, span(team), team.r, team.rebind)
         slots, start = samplers.empty_slots(), self._legs_on_substrate()
-        return samplers.Batch(state, slots, start, self._key(), first, rows, control)
+        return samplers.Batch(self._lanes(), slots, start, self._key(), first, rows, control)
+
+    def _lanes(self) -> lanes.Lanes:
+        team = self.team
+        return lanes.allocate(team.w, team.legs, span(team), team.r, team.rebind)
 
     def _legs_on_substrate(self) -> int:
         return self.team.legs if self.start == "all" else 1

@@ -36,9 +36,12 @@ class Chain(NamedTuple):
     weight: Floats  # The rate, short of the factor r of a hop that cleaves.
     cleaves: NDArray[np.bool_]
     shift: Integers  # How far the team's rearmost leg moves.
+    lifts: NDArray[np.bool_]  # Whether the wall then lifts the team.
 
 
-def _kinds_and_moves(team: Team, first: rules.Spider) -> tuple[list[rules.Spider], NDArray[Any]]:
+def _kinds_and_moves(
+    team: Team, first: rules.Spider, depth: int
+) -> tuple[list[rules.Spider], NDArray[Any]]:
     """All kinds, and their moves by whether the tether is taut behind and ahead."""
     team = team._replace(d=span(team), r=1.0)
     kinds, numbers, table = [first], {first: 0}, []
@@ -55,8 +58,8 @@ def _kinds_and_moves(team: Team, first: rules.Spider) -> tuple[list[rules.Spider
                     sites=tuple(site - shift for site in moved.sites),
                     unvisited=moved.unvisited - shift,
                 )
-                # While any leg is on substrate, no track's substrate is as far off as this.
-                if moved == spider or 2 * team.d + 3 < kind.unvisited < math.inf:
+                # In a period, or behind a wall, no track's substrate is as far off as this.
+                if moved == spider or 2 * team.d + 3 + depth < kind.unvisited < math.inf:
                     continue
                 if kind not in numbers:
                     numbers[kind] = len(kinds)
@@ -66,11 +69,19 @@ def _kinds_and_moves(team: Team, first: rules.Spider) -> tuple[list[rules.Spider
     return kinds, np.array(table)
 
 
-def build(team: Team, first: rules.Spider) -> Chain:
-    """Every state that w copies of `first` reach. If they start on substrate, leaving it ends."""
-    kinds, table = _kinds_and_moves(team, first)
+def build(team: Team, first: rules.Spider, depth: int = 0) -> Chain:
+    """Every state that w copies of `first` reach.
+
+    If they start on substrate, leaving it ends the chain, unless there is a wall. That lifts the
+    team by one site whenever its leading leg is more than `depth` sites from all substrate.
+    """
+    kinds, table = _kinds_and_moves(team, first, depth)
     length = np.array([kind.sites[-1] for kind in kinds])
-    goes_on = np.array([any(k.on_substrate) or not any(first.on_substrate) for k in kinds])
+    is_endless = depth > 0 or not any(first.on_substrate)
+    goes_on = np.array([any(kind.on_substrate) or is_endless for kind in kinds])
+    unvisited = np.array([kind.unvisited for kind in kinds])
+    number_of = {kind: number for number, kind in enumerate(kinds)}
+    lifted = np.array([number_of.get(k._replace(unvisited=k.unvisited - 1), 0) for k in kinds])
 
     layer = np.zeros((1, team.w), np.int32)
     numbers, layers, transitions = {layer.tobytes(): 0}, [], []
@@ -93,6 +104,11 @@ def build(team: Team, first: rules.Spider) -> Chain:
         after = layer[state]
         moved = (rear[state, spider] + move["shift"]) * len(kinds) + move["kind"]
         after[np.arange(len(after)), spider] = moved
+        lifts = np.zeros(len(after), bool)
+        if depth:
+            rear, kind = np.divmod(after, len(kinds))
+            lifts = (rear + unvisited[kind]).min(axis=1) - (rear + length[kind]).max(axis=1) > depth
+            after[lifts] = rear[lifts] * len(kinds) + lifted[kind[lifts]]
         after.sort(axis=1)
         shift = after[:, 0] // len(kinds)
         after -= shift[:, None] * len(kinds)
@@ -100,7 +116,8 @@ def build(team: Team, first: rules.Spider) -> Chain:
         keys = after.view(f"V{4 * team.w}").ravel().tolist()
         target = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
         source = state + known - len(layer)
-        transitions.append((source, target, move["weight"] * copies[head], move["cleaves"], shift))
+        weight = move["weight"] * copies[head]
+        transitions.append((source, target, weight, move["cleaves"], shift, lifts))
         reached, first_seen = np.unique(target, return_index=True)
         layer = after[first_seen[reached >= known]]
 

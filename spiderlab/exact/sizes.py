@@ -32,9 +32,14 @@ def _teams_of(kinds: int, w: int) -> int:
     return comb(int(kinds) + w - 1, w)
 
 
+def _stances(team: Team) -> int:
+    """The ways for one spider to stand within the span."""
+    return span(team) + 1 if team.legs == 1 else 2 * span(team) - 1
+
+
 def shapes(team: Team) -> int:
     """The arrangements on all-product tracks, up to translation and the order of the spiders."""
-    stances = span(team) + 1 if team.legs == 1 else 2 * span(team) - 1
+    stances = _stances(team)
     return _teams_of(stances, team.w) - _teams_of(max(0, stances - team.legs), team.w)
 
 
@@ -62,3 +67,12 @@ def period_states(team: Team, start: str) -> int:
         if vacate and total > limit(team):
             break
     return total
+
+
+def wall_states(team: Team, depth: int) -> int:
+    """About the most states behind a wall: a period's, and each shape and boundary at each gap."""
+    offsets, far = span(team) + 3 - team.legs, 0
+    for back, near in product((0, 1), (0, 1)):
+        kinds = max(0, _stances(team) - back * team.legs) * (offsets - near)
+        far += (-1) ** (back + near) * _teams_of(kinds, team.w)
+    return far * (depth + 1) + period_states(team, "front")

@@ -134,6 +134,15 @@ def net_hops(lanes: Lanes, lane: int) -> int:
 
 
 @helper
+def boundary(lanes: Lanes, lane: int) -> float:
+    """The mean over the tracks of the first substrate."""
+    total = 0
+    for spider in range(lanes.w):
+        total += first_substrate(lanes, lane, spider)
+    return float(lanes.origin[lane] + total / lanes.w)
+
+
+@helper
 def clearance(lanes: Lanes, lane: int) -> int:
     """Sites from the leading leg to the nearest substrate of any track."""
     leading, nearest = -FAR, FAR

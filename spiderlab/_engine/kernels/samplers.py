@@ -24,6 +24,7 @@ from .lanes import (
     TICKS_LEFT,
     Lanes,
     advance,
+    boundary,
     clearance,
     first_substrate,
     net_hops,
@@ -217,6 +218,40 @@ def _pass_time_in_leap(
         slot.sample += 1
         slot.now = time
     slot.now = end
+
+
+@kernel
+def lifts(batch: Batch, depth: int, stretch: int, stretches: int) -> int:
+    """After each stretch of ticks, lift a team that is more than `depth` sites from substrate.
+
+    Each row gets the sites lifted and the place of the boundary, after every so many stretches.
+    """
+    lanes, control = batch.lanes, batch.control
+    finished, stopped = 0, _ALL_LANES
+    while True:
+        while stopped:
+            lane = first_lane(stopped)
+            stopped &= stopped - 1
+            slot = batch.slots[lane]
+            if slot.row >= 0:
+                row, lift = batch.out[slot.row], max(0, clearance(lanes, lane) - depth)
+                recentre(lanes, lane, lift)
+                slot.now += lift
+                slot.ticks += 1
+                if slot.ticks % stretches == 0:
+                    row[slot.sample], row[slot.sample + 1] = slot.now, boundary(lanes, lane)
+                    slot.sample += 2
+                    control[DONE] += 2 / len(row)
+                if slot.sample == len(row):
+                    finished += 1
+                    slot.row = -1
+            if slot.row < 0:
+                _refill(batch, lane)
+            lanes.counters[TICKS_LEFT, lane] = stretch
+            lanes.counters[HOPS_TO_GOAL, lane] = MAX_TICKS + 1
+        if finished == control[BEGUN] or control[STOP]:
+            return finished
+        stopped = advance(lanes, boolean(False))
 
 
 @kernel
