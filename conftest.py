@@ -6,10 +6,16 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
-# Whether a bar appears depends on the clock, so it cannot be a stored output.
+# Whether a line of progress appears depends on the clock, so it cannot be a stored output.
 os.environ["TQDM_DISABLE"] = "1"
 matplotlib.use("Agg")
 pytest.register_assert_rewrite("support")
+
+
+def pytest_collectstart(collector):
+    """A panel's still is HTML that holds a picture. Tables are compared as their plain text."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)
 
 
 @pytest.fixture(autouse=True)

@@ -1,9 +1,13 @@
 """Panels are driven from Python, where an exception in a callback reaches the test."""
 
+import re
 from itertools import product
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from PIL import Image
 
 import spiderlab as sl
 from spiderlab import explorers, plots
@@ -17,6 +21,7 @@ PANELS = [
     explorers.terminal,
     explorers.superdiffusion,
     explorers.delivery,
+    explorers.long_run,
 ]
 
 
@@ -32,7 +37,8 @@ def status(panel):
 
 def ends(control):
     if hasattr(control, "options"):
-        return [option[1] if isinstance(option, tuple) else option for option in control.options]
+        first, *_, last = control.options
+        return [option[1] if isinstance(option, tuple) else option for option in (first, last)]
     if hasattr(control, "base"):
         return [control.base**control.min, control.base**control.max]
     return [control.min, control.max]
@@ -48,7 +54,7 @@ def test_every_corner_gives_a_picture_or_a_sentence(make):
             control = panel.controls[name]
             control.value = ends(control)[(number ^ number >> 1) >> place & 1]
         if panel.data.columns.empty:
-            assert "cannot move" in status(panel) or "too long" in status(panel)
+            assert "cannot move" in status(panel) or re.search("too (long|slow)", status(panel))
         else:
             assert panel.data.attrs.get("team", panel.team) == panel.team
         assert panel.image.value[:4] == b"\x89PNG"
@@ -101,13 +107,66 @@ def test_frozen_and_oversized_teams_get_a_sentence(monkeypatch):
 def test_units_scale_the_answer(unhurried):
     panel = explorers.delivery(sl.Team(2, 2, 0.1))
     panel.controls["spacing"].value, panel.controls["off_rate"].value = 10, 0.5
-    assert "500 nm by 10,000 s" in status(panel)
+    assert "500 nm by 6,000 s" in status(panel)
     assert panel.data.index[-1] == 10_000
 
 
-def test_without_a_kernel_a_panel_is_its_picture():
-    bundle = explorers.theory()._repr_mimebundle_()
-    assert "image/png" in bundle and "VBox" not in bundle["text/plain"]
+def painted(panel):
+    figure = Figure((10.5, panel._height()))
+    panel._paint(figure)
+    return figure
+
+
+@pytest.mark.parametrize("make", PANELS)
+def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, unhurried):
+    panel = make(sl.Team(2, 2, 0.5, legs=2))
+    panel.pin()
+    panel.controls["d"].value = 1
+    figure = painted(panel)
+    (legend,) = figure.legends
+    assert [text.get_text()[:8] for text in legend.get_texts()] == ["pinned: "]
+    assert legend.legend_handles[0].get_color() != plots.style()["color"]
+    assert not [ax for ax in figure.axes if ax.get_title().startswith(("w=", "d="))]
+
+
+def test_the_legend_covers_no_axes_and_the_status_has_alpha(unhurried):
+    panel = explorers.superdiffusion(sl.Team(2, 16, 0.0013, legs=2, rebind=False))
+    for d in range(12, 16):
+        panel.pin()
+        panel.controls["d"].value = d
+    figure = painted(panel)
+    box = figure.legends[0].get_window_extent()
+    assert box.x1 < figure.bbox.x1 and not any(box.overlaps(a.get_tightbbox()) for a in figure.axes)
+    assert f"α = {panel.data['alpha'].iloc[-1]:.2f}" in status(panel)
+
+
+def test_more_spiders_get_further_on_average_whatever_the_seed_does():
+    sentences = [status(explorers.run(sl.Team(w, 4, 0.1))) for w in (1, 2, 4, 8)]
+    means = [float(re.search(r"at site (\S+) on", sentence)[1]) for sentence in sentences]
+    assert np.diff(means).min() > 2
+
+
+def test_the_terminal_panel_solves_a_slow_team():
+    team = sl.Team(4, 4, 0.001)
+    assert explorers.terminal(team).data.equals(sl.exact.boundary_period(team).terminal)
+
+
+def test_the_delivery_panel_reaches_chapter_5_s_winner(unhurried):
+    panel = explorers.delivery(sl.Team(24, 8, 0.05), deadline=3000, off_rate_per_s=0.5)
+    assert re.search(r"9[89]\.\d% ± .* 300 nm by 6,000 s", status(panel))
+
+
+def test_savefig(tmp_path):
+    panel = explorers.theory()
+    panel.savefig(tmp_path / "a.pdf"), panel.savefig(str(tmp_path / "a.PNG"))
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    with Image.open(tmp_path / "a.PNG") as picture:
+        assert picture.width == 10.5 * 300
+    with pytest.raises(ValueError, match="path's ending must be"):
+        panel.savefig(tmp_path / "a.doc")
+    panel.controls["d"].value = 1
+    with pytest.raises(ValueError, match="no picture"):
+        panel.savefig(tmp_path / "a.pdf")
 
 
 @pytest.mark.parametrize("team", [sl.Team(1, 1, 1), sl.Team(16, 16, 0.1, legs=2)], ids=str)

@@ -18,8 +18,11 @@ def run(path: Path) -> None:
     client.execute(cwd=path.parent, env=os.environ | {"TQDM_DISABLE": "1"})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            # Without a kernel JupyterLab would show a broken widget, and not the panel's picture.
-            output.get("data", {}).pop(LIVE_WIDGET, None)
+            data = output.get("data", {})
+            # A panel is stored as a plain picture, which any viewer shows, trusted or not.
+            data.pop(LIVE_WIDGET, None)
+            if "image/png" in data:
+                data.pop("text/html", None)
     notebook.metadata.language_info.pop("version", None)
     nbformat.write(notebook, path)
 

@@ -2,12 +2,13 @@
 
 from .animation import animation
 from .panel import Panel
-from .views import delivery, periods, run, superdiffusion, terminal, theory
+from .views import delivery, long_run, periods, run, superdiffusion, terminal, theory
 
 __all__ = [
     "Panel",
     "animation",
     "delivery",
+    "long_run",
     "periods",
     "run",
     "superdiffusion",

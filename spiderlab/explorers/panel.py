@@ -1,6 +1,8 @@
 """The one panel of sliders that every chapter uses."""
 
 import html
+import math
+import os
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -9,46 +11,59 @@ import ipywidgets as widgets
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import _checks
+from .. import _checks, store
 from .._engine import time_limit
 from ..team import Team, checked, is_frozen
 from .picture import Picture, render, row
 
-MAX_W = MAX_D = 16
-MIN_R = 0.001
 # What is left of a second once the figure is drawn and sent.
 _SAMPLING_SECONDS = 0.22
 _FIRST_COUNT, _USUAL_COUNT = 64, 4096
 _REFINE_FACTOR, _MOST_EFFORT = 4, 256
 _MOST_PINS = 4
 
+Result = tuple[pd.DataFrame, str]
+
 
 class Curve(NamedTuple):
     label: str
     team: Team
     data: pd.DataFrame
+    is_pinned: bool = False
 
 
 class View(NamedTuple):
     """What one panel shows."""
 
     # From a team, a count and the extra controls' values, to the data and a sentence on them.
-    compute: Callable[..., tuple[pd.DataFrame, str]]
+    compute: Callable[..., Result]
     draw: Callable[[Figure, list[Curve]], None]  # The pinned curves first, the current one last.
     samples: str = ""  # What the count counts; empty where nothing is averaged.
     fields: tuple[str, ...] = Team._fields
+    # From a team and the effort allowed to the exact result, or to None if sampling is quicker.
+    solve: Callable[[Team, int], Result | None] = lambda team, effort: None
+    most_w: int = 16
+    least_r: float = 0.001
+    longer_tethers: tuple[int, ...] = ()  # Those on offer beyond 16.
 
 
-def _team_controls(team: Team) -> dict[str, Any]:
-    slider = {"continuous_update": False}
-    w, d = _checks.whole("w", team.w, 1, MAX_W), _checks.whole("d", team.d, 1, MAX_D)
-    r = _checks.real("r", team.r, MIN_R, 1)
+def _team_controls(team: Team, view: View) -> dict[str, Any]:
+    slider: dict[str, Any] = {"continuous_update": False}
+    w, r = _checks.whole("w", team.w, 1, view.most_w), _checks.real("r", team.r, view.least_r, 1)
+    if view.longer_tethers:
+        _checks.whole("d", team.d, 1, max(view.longer_tethers))
+        tethers = sorted({*range(1, 17), *view.longer_tethers, team.d})
+        tether = widgets.SelectionSlider(options=tethers, value=team.d, **slider)
+    else:
+        tether = widgets.IntSlider(_checks.whole("d", team.d, 1, 16), 1, 16, **slider)
+    tether.description = "tether d"
+    decades = {"min": round(math.log10(view.least_r)), "max": 0, "step": 0.1}
     rules = [("may rebind", True), ("must move if it can", False)]
     return {
-        "w": widgets.IntSlider(w, 1, MAX_W, description="spiders w", **slider),
-        "d": widgets.IntSlider(d, 1, MAX_D, description="tether d", **slider),
+        "w": widgets.IntSlider(w, 1, view.most_w, description="spiders w", **slider),
+        "d": tether,
         "r": widgets.FloatLogSlider(
-            r, min=-3, max=0, step=0.1, description="rate r", readout_format=".2g", **slider
+            r, description="rate r", readout_format=".2g", **decades, **slider
         ),
         "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs"),
         "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg"),
@@ -68,7 +83,7 @@ class Panel(Picture):
 
     def __init__(self, view: View, team: Team, extras: Mapping[str, Any] | None = None) -> None:
         self._view, self._first_team, self._extras = view, checked(team), dict(extras or {})
-        every = _team_controls(team)
+        every = _team_controls(team, view)
         self.controls = {name: every[name] for name in view.fields} | self._extras
         self.data = pd.DataFrame()
         self._current: Curve | None = None
@@ -86,7 +101,7 @@ class Panel(Picture):
             control.observe(lambda _: self._update(effort=1), "value")
         super().__init__([row([*self.controls.values(), *buttons]), self._status])
         # Off the clock, since it may compile the kernel.
-        view.compute(Team(2, 2, 1.0), 2, **self._extra_values())
+        view.compute(Team(2, 2, 0.5), 2, **self._extra_values())
         self._update(effort=1)
 
     @property
@@ -107,6 +122,14 @@ class Panel(Picture):
     def unpin(self) -> None:
         self._pinned = []
         self._draw()
+
+    def savefig(self, path: str | os.PathLike[str]) -> None:
+        """Write the picture for print: as a PDF or an SVG, or as a PNG of 300 dots an inch."""
+        file = store.checked_path("path", path)
+        kind = _checks.choice("path's ending", file.suffix.lower(), (".pdf", ".png", ".svg"))
+        if not (self._current or self._pinned):
+            raise ValueError("There is no picture to save. Move a slider, or press Refine.")
+        store.write_atomically(file, render(self._paint, self._height(), kind[1:], dpi=300))
 
     def refine(self) -> None:
         """Sample again, for four times as long as before."""
@@ -140,6 +163,8 @@ class Panel(Picture):
             if self._effort == _MOST_EFFORT:
                 return "This team takes too long to sample here. Raise r, or lower w or d."
             return "This team takes too long to sample at once. Press Refine, or raise r."
+        except ValueError as refusal:
+            return str(refusal)
         words = {"w": f"w={team.w}", "d": f"d={team.d}", "r": f"r={team.r:g}"}
         words["legs"] = "1 leg" if team.legs == 1 else "2 legs"
         words["rebind"] = "" if team.rebind else "no rebinding"
@@ -147,10 +172,12 @@ class Panel(Picture):
         self._current = Curve(label + self.data.attrs.get("label", ""), team, self.data)
         return sentence
 
-    def _sample(self, team: Team, extras: dict[str, Any]) -> tuple[pd.DataFrame, str]:
+    def _sample(self, team: Team, extras: dict[str, Any]) -> Result:
         """As many samples as fit in the time, found by trying ever more."""
         if not self._view.samples:
             return self._view.compute(team, 1, **extras)
+        if solved := self._view.solve(team, self._effort):
+            return solved
         deadline = time.monotonic() + self._effort * _SAMPLING_SECONDS
         most, count, result = _USUAL_COUNT * self._effort, _FIRST_COUNT, None
         while True:
@@ -163,23 +190,40 @@ class Panel(Picture):
                 if result is None:
                     raise
                 return result
-            result = data, f"{count:,} {self._view.samples}. {sentence}"
+            size = data.attrs.setdefault("size", f"{count:,} {self._view.samples}")
+            result = data, f"{size[0].upper()}{size[1:]}. {sentence}"
             now = time.monotonic()
             growth = min(most / count, 0.7 * (deadline - now) / max(now - began, 1e-3))
             if growth < 1.5:
                 return result
             count = _FIRST_COUNT * round(count * growth / _FIRST_COUNT)
 
-    def _draw(self) -> None:
+    def _curves(self) -> list[Curve]:
         current = [self._current] if self._current else []
-        labels = [curve.label for curve in current]
-        curves = [curve for curve in self._pinned if curve.label not in labels] + current
+        pinned = [
+            curve._replace(label=f"pinned: {curve.label}", is_pinned=True)
+            for curve in self._pinned
+            if not current or curve.label != current[0].label
+        ]
+        return pinned + current
 
-        def draw(figure: Figure) -> None:
-            if curves:
-                self._view.draw(figure, curves)
-            if current and self._view.samples:  # In the picture, which may be seen on its own.
-                note = f"live: {self.data.attrs['count']:,} {self._view.samples}"
-                figure.text(0.995, 0.99, note, size=10, ha="right", va="top")
+    def _legend_rows(self) -> int:
+        return math.ceil(len(self._curves()) / 2)
 
-        self.image.value = render(draw)
+    def _height(self) -> float:
+        return 3.6 + 0.25 * max(1, self._legend_rows())
+
+    def _paint(self, figure: Figure) -> None:
+        if not (curves := self._curves()):
+            return
+        figure.subplots_adjust(top=3.25 / self._height())
+        self._view.draw(figure, curves)
+        # Above the axes, where no length of label can cover anything.
+        lines = {line.get_label(): line for ax in figure.axes for line in ax.lines}
+        handles = [lines[curve.label] for curve in curves if curve.label in lines]
+        figure.legend(handles=handles, loc="upper left", ncols=2, fontsize=10, borderpad=0)
+        if size := self.data.attrs.get("size"):  # In the picture, which may be seen on its own.
+            figure.text(0.995, 3.4 / self._height(), f"live: {size}", size=10, ha="right")
+
+    def _draw(self) -> None:
+        self.image.value = render(self._paint, self._height())

@@ -1,70 +1,87 @@
 """What each chapter's panel computes and draws. The seed is fixed; the count fits the time."""
 
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from .. import analysis, plots, simulate
+from .. import _checks, analysis, exact, plots, simulate
 from .. import theory as limit
-from ..plots.theme import PALETTE, ink, whole_ticks
+from ..exact import sizes, wall
+from ..law import LongRun, wall_depth
+from ..plots.theme import PALETTE, TIME, ink, whole_ticks
 from ..team import Team
-from .panel import Curve, Panel, View
-
-Result = tuple[pd.DataFrame, str]
+from .panel import Curve, Panel, Result, View
 
 _QUIET: dict[str, Any] = {"seed": 0, "progress": False}
 _PAPERS_TEAM, _SMALL_TEAM, _PAIR = Team(8, 4, 0.1), Team(4, 4, 0.1), Team(2, 4, 0.1, legs=2)
 _TIMES = np.geomspace(1, 1e4, 33)
+_QUICK_STATES = 20_000  # A chain that is solved in a moment.
+_RUN_TIMES, _RUN_TRACES = np.linspace(0, 600, 31), 1024
 
 
 def _lines(curves: list[Curve]) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
     """The current curve is black, and pinned ones are coloured."""
     for place, curve in enumerate(curves):
-        colour = ink() if curve is curves[-1] else PALETTE[place]
+        colour = PALETTE[(2, 3, 1, 5)[place]] if curve.is_pinned else ink()
         yield curve.data, plots.style(curve.team.legs) | {"color": colour, "label": curve.label}
 
 
-def _legend(ax: Axes) -> None:
-    ax.legend(fontsize=10, handlelength=1.6)
-
-
 def run(team: Team = _SMALL_TEAM) -> Panel:
-    """A kymograph of one run, with a slider for its seed."""
+    """A kymograph of one run, with a slider for its seed, over the mean and spread of many."""
     seed = widgets.IntSlider(0, 0, 20, description="seed", continuous_update=False)
     return Panel(View(_run, _draw_run), team, {"seed": seed})
 
 
+@lru_cache(16)
+def _ensemble(team: Team) -> pd.DataFrame:
+    """The mean position of many runs, and the band that holds the middle 80% of them."""
+    traces = simulate.trajectories(team, _RUN_TRACES, _RUN_TIMES, **_QUIET) + (team.legs - 1) / 2
+    low, high = (traces.quantile(share, axis=1) for share in (0.1, 0.9))
+    return pd.DataFrame({"mean": traces.mean(axis=1), "low": low, "high": high})
+
+
 def _run(team: Team, count: int, seed: int) -> Result:
-    events = simulate.events(team, 600, seed=seed, progress=False)
+    events = simulate.events(team, _RUN_TIMES[-1], seed=seed, progress=False)
     events.attrs["label"] = f", seed {seed}"
-    return events, f"One run: {len(events):,} hops, {events['cleaved'].sum():,} of them cleavages."
+    mean, low, high = _ensemble(team).iloc[-1]
+    return events, (
+        f"One run: {len(events):,} hops, {events['cleaved'].sum():,} of them cleavages. "
+        f"{_RUN_TRACES:,} runs end at site {mean:.1f} on average, "
+        f"and 80% of them between {low:.0f} and {high:.0f}."
+    )
 
 
 def _draw_run(figure: Figure, curves: list[Curve]) -> None:
     figure.subplots_adjust(right=0.8)
-    ax = plots.kymograph(curves[-1].data, figure.subplots())
-    ax.set_title(curves[-1].label, loc="left")
-    for place, pinned in enumerate(curves[:-1]):
-        hops = (pinned.data["to"] - pinned.data["from"]).cumsum()
-        path = pinned.data["time"], hops / (pinned.team.w * pinned.team.legs)
-        ax.plot(*path, color=PALETTE[(0, 2, 3, 5)[place]], linewidth=1.5, label=pinned.label)
-    if curves[:-1]:
-        figure.legend(handles=list(ax.lines[1 - len(curves) :]), fontsize=10, loc="upper right")
+    ax = figure.subplots(subplot_kw={"xlabel": TIME, "ylabel": "site"})
+    for curve, (events, line) in zip(curves, _lines(curves), strict=True):
+        many, legs = _ensemble(curve.team), curve.team.w * curve.team.legs
+        if curve.is_pinned:
+            path = (events["to"] - events["from"]).cumsum() / legs + (curve.team.legs - 1) / 2
+            ax.plot(events["time"], path, color=line["color"], linewidth=0.7)
+        else:
+            plots.kymograph(events, ax)
+            line["color"] = PALETTE[0]
+            ax.fill_between(many.index, many["low"], many["high"], alpha=0.15, linewidth=0)
+        ax.plot(many["mean"], linewidth=3, **line)
+    ax.set_title(f"Thick: the mean of {_RUN_TRACES:,} runs. Band: the middle 80%.", loc="left")
 
 
 def theory(team: Team = _PAIR) -> Panel:
     """The r→0 state matrix, and ⟨S⟩ for tethers up to d. Only d and legs matter."""
-    return Panel(View(_theory, _draw_theory, fields=("d", "legs")), team._replace(w=2))
+    view = View(_theory, _draw_theory, fields=("d", "legs"), longer_tethers=(32, 64, 128))
+    return Panel(view, team._replace(w=2))
 
 
 def _theory(team: Team, count: int) -> Result:
-    tethers = pd.Index(range(team.legs, team.d + 1), name="d")
+    on_offer = {*range(team.legs, 17), 32, 64, team.d}
+    tethers = pd.Index(sorted(d for d in on_offer if d <= team.d), name="d")
     rows = [
         (limit.survival_probability(d, team.legs), limit.expected_steps(d, team.legs))
         for d in tethers
@@ -76,12 +93,11 @@ def _theory(team: Team, count: int) -> Result:
 def _draw_theory(figure: Figure, curves: list[Curve]) -> None:
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     team = curves[-1].team
-    plots.state_matrix(limit.state_matrix(team.d, team.legs), left)
+    plots.state_matrix(limit.state_matrix(team.d, team.legs), left).set_title(curves[-1].label)
     for data, line in _lines(curves):
         plots.curve(data, "steps", right, marker="o", **line)
     right.set(xlabel="tether $d$ (sites)", ylabel="the theory's ⟨S⟩ (steps)")
     whole_ticks(right.xaxis, most=6)
-    _legend(right)
 
 
 def periods(team: Team = _PAPERS_TEAM) -> Panel:
@@ -113,12 +129,21 @@ def _draw_periods(figure: Figure, curves: list[Curve]) -> None:
     tail.set(yscale="log", ylim=(rarest, 1.5), title="the tail")
     tail.yaxis.set_minor_locator(NullLocator())
     bulk.set(ylim=(0, 1.05), title="the bulk")
-    _legend(bulk)
 
 
 def terminal(team: Team = _SMALL_TEAM) -> Panel:
     """Where the tracks' first substrates are when a boundary period ends."""
-    return Panel(View(_terminal, _draw_terminal, "periods"), team)
+    view = View(_terminal, _draw_terminal, "periods", solve=_solve_terminal, least_r=1e-5)
+    return Panel(view, team)
+
+
+def _solve_terminal(team: Team, effort: int) -> Result | None:
+    # Sampling costs 1/r or more, and a solve costs the same at any r.
+    most = min(_QUICK_STATES * effort, sizes.limit(team))
+    if team.r > 0.01 or sizes.period_states(team, "all") > most:
+        return None
+    period = exact.boundary_period(team)
+    return period.terminal, f"Exact, from {period.states:,} states."
 
 
 def _terminal(team: Team, count: int) -> Result:
@@ -132,13 +157,12 @@ def _draw_terminal(figure: Figure, curves: list[Curve]) -> None:
     for table, line in _lines(curves):
         offsets = table.columns.to_numpy()
         mean = table @ offsets
-        error = np.sqrt((table @ offsets**2 - mean**2).clip(0) / table.attrs["count"])
+        error = np.sqrt((table @ offsets**2 - mean**2).clip(0) / table.attrs.get("count", np.inf))
         plots.curve(
             pd.DataFrame({"mean": mean, "mean_se": error}), "mean", right, marker="o", **line
         )
     right.set(xlabel="track, by rank", ylabel="mean offset (sites)")
     whole_ticks(right.xaxis, most=6)
-    _legend(right)
 
 
 def superdiffusion(team: Team = _PAPERS_TEAM) -> Panel:
@@ -148,8 +172,10 @@ def superdiffusion(team: Team = _PAPERS_TEAM) -> Panel:
 
 def _superdiffusion(team: Team, count: int) -> Result:
     summary = analysis.msd(simulate.trajectories(team, count, _TIMES, **_QUIET))
-    mean, error = summary.iloc[-1][["mean", "mean_se"]]
-    sentence = f"At t = 10⁴ the mean displacement is {mean:.1f} ± {error:.1f} sites."
+    sentence = (
+        "At t = 10⁴, α = {alpha:.2f} ± {alpha_se:.2f}, "
+        "and the mean displacement is {mean:.1f} ± {mean_se:.1f} sites."
+    ).format(**summary.iloc[-1])
     return summary, f"{sentence} Bands are two standard errors."
 
 
@@ -161,40 +187,102 @@ def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
         plots.alpha(summary, alpha, **line)
         if summary["msd"].any():
             plots.msd(summary, msd, guides=False, **line)
-    low, high = mean.get_ylim()
-    room = 0.13 * len(curves) * (high - low)  # For the legend.
-    mean.set(ylabel="mean displacement (sites)", ylim=(low, high + room))
+    mean.set_ylabel("mean displacement (sites)")
     alpha.set_ylim(0, 2.5)
     for ax in axes:
         ax.set(xlabel="time $t$ (dwell times)", xticks=[1, 100, 1e4])
         ax.minorticks_off()
-    _legend(mean)
 
 
-def delivery(team: Team = _PAPERS_TEAM) -> Panel:
-    """The chance to have gone a distance against time, in nanometres and seconds."""
+def long_run(team: Team = _PAPERS_TEAM) -> Panel:
+    """The law's lead ⟨x⟩/√t, MSD and α up to t = 10⁹: solved if the team is small, else sampled."""
+    view = View(_sample_law, _draw_law, "runs", solve=_solve_law, most_w=48)
+    return Panel(view, team)
+
+
+def _solve_law(team: Team, effort: int) -> Result | None:
+    states = sizes.wall_states(team, wall_depth(team, wall.ERROR))
+    if states > min(1.5 * _QUICK_STATES * effort, sizes.limit(team)):
+        return None
+    curves, sentence = _law_curves(exact.long_run(team))
+    return curves, f"Exact. {sentence}"
+
+
+def _sample_law(team: Team, count: int) -> Result:
+    precision = min(0.1, 0.6 / np.sqrt(count))
+    law = simulate.long_run(team, precision=precision, **_QUIET)
+    curves, sentence = _law_curves(law)
+    curves.attrs["size"] = f"sampled, with the gain to {law.gain_se / law.gain:.1%}"
+    return curves, sentence
+
+
+def _law_curves(law: LongRun) -> Result:
+    curves = law.msd(np.geomspace(10, 1e9, 81))
+    curves["lead"] = curves["mean"] / np.sqrt(curves.index)
+    gain, delay = f"{law.gain:.2f}", f"{law.delay:,.1f}"
+    if law.gain_se:
+        gain, delay = f"{gain} ± {law.gain_se:.2f}", f"{delay} ± {law.delay_se:,.1f}"
+    numbers = f"D = {law.diffusion_constant:.3g}, gain = {gain}, delay = {delay}"
+    return curves, f"{numbers}; the lead at t = 10⁹ is {curves['lead'].iloc[-1]:.2f}."
+
+
+def _draw_law(figure: Figure, curves: list[Curve]) -> None:
+    figure.subplots_adjust(wspace=0.4)
+    axes = lead, msd, alpha = figure.subplots(1, 3, sharex=True)
+    for law, line in _lines(curves):
+        plots.curve(law, "lead", lead, **line)
+        plots.msd(law, msd, guides=False, **line)
+        plots.alpha(law, alpha, **line)
+    lead.set(ylabel=r"lead $\langle x \rangle / \sqrt{t}$", ylim=(-0.1, max(1, lead.get_ylim()[1])))
+    alpha.set_ylim(0.9, 2.05)
+    for ax in axes:
+        ax.set(xlabel="time $t$ (dwell times)", xticks=[1e3, 1e6, 1e9])
+        ax.minorticks_off()
+
+
+def delivery(
+    team: Team = _PAPERS_TEAM,
+    *,
+    distance: int = 50,
+    deadline: int = 3000,
+    spacing_nm: float = 6,
+    off_rate_per_s: float = 1,
+) -> Panel:
+    """The chance to have gone `distance` sites against time, in nanometres and seconds.
+
+    `deadline` is in the model's unit of time, which is 1 / `off_rate_per_s` seconds.
+    """
+    distance = _checks.whole("distance", distance, 10, 200)
+    deadline = _checks.whole("deadline", deadline, 250, 20_000)
+    spacing = _checks.real("spacing_nm", spacing_nm, 0.01, 1e4)
+    off_rate = _checks.real("off_rate_per_s", off_rate_per_s, 1e-6, 1e6)
+    slider = partial(widgets.IntSlider, continuous_update=False)
     extras = {
-        "sites": widgets.IntSlider(
-            50, 10, 200, 10, description="goal (sites)", continuous_update=False
+        "sites": slider(distance, 10, 200, 10, description="goal (sites)"),
+        "deadline": slider(deadline, 250, 20_000, 250, description="deadline t"),
+        "spacing": widgets.BoundedFloatText(spacing, min=0.01, max=1e4, description="nm a site"),
+        "off_rate": widgets.BoundedFloatText(
+            off_rate, min=1e-6, max=1e6, description="off-rate /s"
         ),
-        "spacing": widgets.BoundedFloatText(6, min=0.01, max=1e4, description="nm a site"),
-        "off_rate": widgets.BoundedFloatText(1, min=1e-6, max=1e6, description="off-rate /s"),
     }
-    return Panel(View(_delivery, _draw_delivery, "traces"), team, extras)
+    return Panel(View(_delivery, _draw_delivery, "traces", most_w=48), team, extras)
 
 
-def _delivery(team: Team, count: int, sites: int, spacing: float, off_rate: float) -> Result:
-    t_max = 100 * sites
+def _delivery(
+    team: Team, count: int, sites: int, deadline: int, spacing: float, off_rate: float
+) -> Result:
+    t_max = max(100 * sites, deadline)
     arrivals = simulate.first_passage(team, count, sites, t_max, **_QUIET)
     times = np.linspace(0, t_max, 201)
     chances = np.searchsorted(np.sort(arrivals["time"]), times, "right") / count
     data = _shares(chances, pd.Index(times / off_rate, name="seconds"), "arrived", count)
-    label = f", {sites * spacing:g} nm, off-rate {off_rate:g}/s"
-    data.attrs = {**arrivals.attrs, "count": count, "label": label}
+    label = f", {sites * spacing:g} nm, {off_rate:g}/s"
+    data.attrs = {**arrivals.attrs, "count": count, "label": label, "due": deadline / off_rate}
     median = arrivals["time"].quantile(0.5, interpolation="higher") / off_rate
     half = f"Half have by {median:,.4g} s." if np.isfinite(median) else "The median is later."
-    chance, error = data.iloc[-1]
-    goal = f"{sites * spacing:g} nm by {t_max / off_rate:,g} s"
+    on_time = _shares((arrivals["time"] <= deadline).mean(), pd.Index([0]), "arrived", count)
+    chance, error = on_time.iloc[0]
+    goal = f"{sites * spacing:g} nm by {deadline / off_rate:,g} s"
     return data, f"{chance:.1%} ± {error:.1%} have gone {goal}. {half}"
 
 
@@ -202,5 +290,6 @@ def _draw_delivery(figure: Figure, curves: list[Curve]) -> None:
     ax = figure.subplots()
     for data, line in _lines(curves):
         plots.curve(data, "arrived", ax, **line)
-    ax.set(xlabel="time (s)", ylabel="chance to have arrived", ylim=(-0.02, 1.02))
-    _legend(ax)
+    ax.axvline(curves[-1].data.attrs["due"], color=ink(ax), linewidth=1, linestyle=":")
+    ax.set(xlabel="time (s); dotted: the deadline", ylabel="chance to have arrived")
+    ax.set_ylim(-0.02, 1.02)
