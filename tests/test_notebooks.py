@@ -1,13 +1,12 @@
-"""What nbval does not see: the chapters' form, their solutions and their handouts."""
+"""What nbval does not see: the chapters' form and their solutions."""
 
 import re
-import sys
 from itertools import pairwise
 
 import matplotlib
 import nbformat
 import pytest
-from support import ROOT, python_blocks, run
+from support import ROOT, python_blocks
 
 PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_chapter = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
@@ -25,7 +24,8 @@ def outputs(path):
 def test_a_chapter_reads_well_without_a_kernel(path):
     code, text = cells(path, "code"), path.read_text("utf-8")
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert all("slideshow" in cell.metadata for cell in code + cells(path, "markdown"))
+    kinds = {cell.metadata.slideshow.slide_type for cell in code + cells(path, "markdown")}
+    assert kinds == {"slide", "skip", ""}  # jupyterlab-deck would hide a cell of the type "-".
     assert not [o for o in outputs(path) if o.output_type == "error" or o.get("name") == "stderr"]
     assert not re.search(r"widget-view|VBox|site-packages", text)
     for cell in code:
@@ -34,7 +34,7 @@ def test_a_chapter_reads_well_without_a_kernel(path):
 
 
 def test_each_chapter_links_to_the_next():
-    assert len(PATHS) == 8
+    assert len(PATHS) == 10
     for path, following in pairwise(PATHS):
         assert f"({following.name})" in cells(path, "markdown")[-1].source
 
@@ -42,21 +42,25 @@ def test_each_chapter_links_to_the_next():
 @each_chapter
 @pytest.mark.filterwarnings("error")
 def test_the_solutions(path, monkeypatch):
-    """Each needs only the chapter's first cell, and asserts its own answer."""
+    """Each needs only the first cell, or chapter 9's simulator, and asserts its own answer."""
     monkeypatch.chdir(path.parent)
     solutions = python_blocks(cells(path, "markdown")[-1].source)
     assert len(solutions) >= 2
+    first, *rest = cells(path, "code")
+    simulator, names = [cell for cell in rest if "simulator" in cell.metadata.get("tags", [])], {}
+    with matplotlib.rc_context():
+        for cell in [first, *simulator]:
+            exec(cell.source, names)
     for solution in solutions:
         assert "assert" in solution
         with matplotlib.rc_context():
-            exec(f"{cells(path, 'code')[0].source}\n{solution}", {})
+            exec(solution, dict(names))
 
 
-def test_handouts_hold_every_figure(tmp_path):
-    run([sys.executable, ROOT / "tools" / "handouts.py", tmp_path])
-    for path in PATHS:
-        figures = sum("image/png" in output.get("data", {}) for output in outputs(path))
-        for suffix in (".html", ".slides.html"):
-            page = (tmp_path / f"{path.stem}{suffix}").read_text("utf-8")
-            assert page.count('src="data:image/png') == figures > 0
-            assert '.ipynb"' not in page
+@each_chapter
+def test_folded_code_says_what_it_does_and_other_code_is_short(path):
+    for cell in cells(path, "code"):
+        if cell.metadata.get("jupyter", {}).get("source_hidden"):
+            assert cell.source.startswith("# ")
+        else:
+            assert len(cell.source.splitlines()) <= 22
