@@ -1,39 +1,42 @@
-# Every target sets up what it needs. `make PYTHON=python3.13 …` picks the interpreter.
+# Every target installs what it needs and no more. `make PYTHON=python3.13 …` picks the interpreter.
 PYTHON ?= python3
 RUN := .venv/bin/python -m
 
 .PHONY: install lab test lint test-release bench bias notebooks handouts
 
-install: .venv/installed
+install: .venv/has-dev
 
-.venv/installed: requirements.txt pyproject.toml
+# One extra of pyproject.toml, at the pinned versions. Python compiles each module on first use, so
+# compiling all of them here would more than double the wait.
+.venv/has-%: requirements.txt pyproject.toml
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet -r requirements.txt
-	$(RUN) pip install --quiet --no-deps --editable .
+	$(RUN) pip install --quiet --no-compile --constraint requirements.txt --editable ".[$*]"
 	touch $@
 
-lab: install
-	$(RUN) jupyterlab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=. notebooks/00-the-model.ipynb $(LAB_FLAGS)
+# The settings in tools/lab keep jupyterlab-deck from clipping its slides.
+lab: .venv/has-lab
+	$(RUN) jupyterlab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=. \
+		--LabApp.app_settings_dir=tools/lab notebooks/00-the-model.ipynb $(LAB_FLAGS)
 
-test: install
+test: .venv/has-test
 	$(RUN) pytest
 
-lint: install
+lint: .venv/has-lint
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy spiderlab
 
-test-release: install
+test-release: .venv/has-test
 	$(RUN) pytest -m release tests/test_release.py
 
-bench: install
+bench: .venv/has-core
 	.venv/bin/python benchmarks/speed.py
 
-bias: install
+bias: .venv/has-core
 	.venv/bin/python benchmarks/leap_bias.py
 
-notebooks: install
+notebooks: .venv/has-lab
 	.venv/bin/python tools/run_notebooks.py
 
-handouts: install
+handouts: .venv/has-book
 	.venv/bin/python tools/handouts.py

@@ -1,4 +1,4 @@
-"""The bias of method="leap" against the solved long-run law. It takes about 12 minutes on 2 cores.
+"""The bias of method="leap" against the solved long-run law. It takes about 15 minutes on 2 cores.
 
 Differences are leap less law, in percent, with one standard error. The mean's is relative to the
 root MSD, as some teams' means are near 0.

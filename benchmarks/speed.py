@@ -1,6 +1,7 @@
 """Speed against the baseline in the same run, and how cost grows. Run it on an idle machine."""
 
 import _thread
+import json
 import os
 import platform
 import subprocess
@@ -11,6 +12,8 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import baseline
 import baseline_periods
@@ -59,9 +62,48 @@ def baseline_per_trace(team: sl.Team, count: int, t: float, repeats: int = 3) ->
 
 def exact_stepping(label: str, target: str) -> None:
     for team in TEAMS:
-        ours, theirs = per_trace(team, 512, 1e5), baseline_per_trace(team, 8, 1e5)
+        turns = [
+            (per_trace(team, 512, 1e5, repeats=1), baseline_per_trace(team, 8, 1e5, 1))
+            for _ in range(5)
+        ]
+        ours, theirs = np.min(turns, axis=0)
         note = f"{ours * 1e3:.2f} ms a trace against {theirs * 1e3:.0f} ms"
         report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
+
+
+def wide_teams(label: str) -> None:
+    # At r=1 every tick is a hop. The sizes take turns, so that they meet the same noise.
+    rounds = [
+        [per_trace(sl.Team(w, 8, 1), 64, 2e6 / w, repeats=1) for w in (8, 80, 800)]
+        for _ in range(7)
+    ]
+    narrow, *wide = np.min(rounds, axis=0) / 2e6 * 1e9
+    for w, cost, target in zip((80, 800), wide, ("≤ 2.5", "≤ 3.5"), strict=True):
+        note = f"{cost:.1f} ns against {narrow:.2f} ns"
+        report(f"a hop at w={w} over one at w=8{label}", cost / narrow, "×", target, note)
+
+
+def long_run() -> None:
+    for team, target in [(sl.Team(4, 2, 0.1), "≤ 1"), (sl.Team(3, 4, 0.1), "≤ 3")]:
+        work = partial(sl.exact.long_run, team)
+        report(f"long run solved, w={team.w}, d={team.d}", seconds(work), " s", target)
+    work = partial(sl.long_run, TEAMS[0], seed=1, progress=False)
+    report("long run sampled to 0.5%, w=8, d=4", seconds(work, 2), " s", "≤ 10", "on all cores")
+    curve = partial(work(precision=0.1).msd, np.geomspace(1, 1e9, 91))
+    report("the law's curve at 91 times", seconds(curve) * 1e3, " ms", "≤ 10")
+
+
+def chapter_9() -> None:
+    path = Path(__file__).parent.parent / "notebooks" / "09-changing-the-rules.ipynb"
+    names: dict[str, Any] = {}
+    for cell in json.loads(path.read_text("utf-8"))["cells"]:
+        if "simulator" in cell["metadata"].get("tags", []):
+            exec("".join(cell["source"]), names)
+    for team in TEAMS:
+        tracks = names["fresh_tracks"](team.w, team.r, 5000)
+        ours = seconds(partial(names["simulate"], tracks, team.d, 8, [1e5], 1, team.legs)) / 8
+        ratio = baseline_per_trace(team, 8, 1e5) / ours
+        report(f"chapter 9's simulator, legs={team.legs}", ratio, "×", "≥ 0.5")
 
 
 def leaping() -> None:
@@ -121,7 +163,7 @@ def interrupt() -> None:
 
 def panels() -> None:
     rng, times = np.random.default_rng(1), []
-    for name in ("run", "theory", "periods", "terminal", "superdiffusion", "delivery"):
+    for name in ("run", "theory", "periods", "terminal", "superdiffusion", "delivery", "long_run"):
         controls = getattr(explorers, name)().controls
         for _ in range(10):
             values = {"w": rng.choice([1, 8, 16]), "d": rng.choice([1, 4, 16])}
@@ -140,7 +182,7 @@ def growth() -> None:
         "\n| ns a hop, legs=1 | " + " | ".join(f"d={d}" for d in (2, 8, 64, 1000)) + " | baseline |"
     )
     print("|---" * 6 + "|")
-    for w in (1, 2, 8, 32, 80, 128):
+    for w in (1, 2, 8, 16, 32, 80, 800):
         # At r=1 every tick is a hop.
         costs = [per_trace(sl.Team(w, d, 1), 256, 2e5 / w) for d in (2, 8, 64, 1000)]
         costs.append(baseline_per_trace(sl.Team(w, 8, 1), 4, 2e5 / w))
@@ -172,13 +214,17 @@ def time_and_memory(work: Callable[[], object]) -> tuple[float, int]:
 
 def main() -> None:
     if sys.argv[1:] == ["--avx2"]:
-        exact_stepping("the same without AVX-512", "≥ 15")
+        exact_stepping("the same without AVX-512", "≥ 30")
+        wide_teams(" without AVX-512")
         return
     print("| work | measured | target | |\n|---|---|---|---|", flush=True)
-    exact_stepping("exact trajectories", "≥ 20")
+    exact_stepping("exact trajectories", "≥ 50")
+    wide_teams("")
     if platform.machine().lower() in ("x86_64", "amd64"):
         python(__file__, "--avx2", **AVX2)
-    for measure in (leaping, periods, two_workers, first_calls, solvers, interrupt, panels, growth):
+    for measure in (leaping, periods, two_workers, first_calls, solvers, long_run, chapter_9):
+        measure()
+    for measure in (interrupt, panels, growth):
         measure()
 
 
