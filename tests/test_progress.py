@@ -9,7 +9,7 @@ import pytest
 from nbclient import NotebookClient
 
 import spiderlab as sl
-from spiderlab._engine import jobs, pool, progress, time_limit
+from spiderlab._engine import jobs, pace, progress, time_limit
 
 
 @pytest.fixture(autouse=True)
@@ -43,8 +43,8 @@ def test_a_log_gets_a_plain_line_now_and_then(capsys, monkeypatch):
 
 
 def test_before_any_sample_has_begun_it_says_that_it_is_compiling():
-    chunk = pool.Chunk(jobs.Periods(team=sl.Team(2, 2, 0.1), seed=1), range(9))
-    assert "Compiling" in pool._Pace([chunk]).in_words({chunk: np.zeros(4)}, on_threads=True)
+    chunk = jobs.Chunk(jobs.Periods(team=sl.Team(2, 2, 0.1), seed=1), range(9))
+    assert "Compiling" in pace.Pace([chunk]).in_words({chunk: np.zeros(4)}, on_threads=True)
 
 
 def test_a_notebook_is_left_with_nothing_to_show():

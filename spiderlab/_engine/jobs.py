@@ -96,6 +96,11 @@ class Job(ABC):
         return self.team.legs if self.start == "all" else 1
 
 
+class Chunk(NamedTuple):
+    job: Job
+    samples: range
+
+
 class Periods(Job):
     WITH_OFFSETS: ClassVar = True
 

@@ -5,20 +5,20 @@ import math
 import secrets
 import threading
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
 import loky
 import numpy as np
 
 from .. import _checks
-from . import limits
-from .jobs import Floats, Job
-from .kernels.samplers import BEGUN, DONE, STOP, WIND_UP
+from .jobs import Chunk, Floats, Job
+from .kernels.samplers import BEGUN, STOP, WIND_UP
 from .kernels.vectors import LANES
+from .pace import Pace
 from .progress import Progress
 
 _POLL_SECONDS = 0.05
@@ -26,11 +26,6 @@ _CHUNK_SECONDS = 8
 _CHUNK_NUMBERS = 2**21
 
 _deadline = ContextVar("deadline", default=math.inf)
-
-
-class Chunk(NamedTuple):
-    job: Job
-    samples: range
 
 
 @contextlib.contextmanager
@@ -102,7 +97,7 @@ class Pool:
         executor = self.executor or futures.ThreadPoolExecutor(self.workers, "spiderlab")
         # The slowest first, so that a hopeless team is met early.
         waiting = deque(sorted(gaps, key=lambda gap: (-gap.job.ticks(), -gap.job.team.d)))
-        pace = _Pace(gaps)
+        pace = Pace(gaps)
         controls: dict[Chunk, Floats] = {}
         running: dict[futures.Future[tuple[int, Floats]], Chunk] = {}
 
@@ -130,7 +125,8 @@ class Pool:
                             waiting.appendleft(Chunk(chunk.job, rest))
                         fill_workers()
                         keep(Chunk(chunk.job, chunk.samples[:done]), rows)
-                    progress.show(pace.in_words(controls, self.executor is None))
+                    if progress.is_due():
+                        progress.show(pace.in_words(controls, self.executor is None))
                     if running and time.monotonic() > _deadline.get():
                         raise TimeoutError("The time limit passed before the samples were done.")
         finally:
@@ -149,40 +145,3 @@ def _cut(waiting: deque[Chunk], share: float) -> Chunk:
     if samples[size:]:
         waiting.appendleft(Chunk(job, samples[size:]))
     return Chunk(job, samples[:size])
-
-
-class _Pace:
-    """What the clock shows of each job's cost. Only threads can be seen inside a chunk."""
-
-    def __init__(self, gaps: list[Chunk]) -> None:
-        self.left: Counter[Job] = Counter()
-        for job, samples in gaps:
-            self.left[job] += len(samples)
-        self._asked = self.left.copy()
-        self._busy = dict.fromkeys(self.left, 0.0)
-        self._began = time.monotonic()
-        self._cpu = time.process_time()  # Not the wall's time, which runs on while a laptop sleeps.
-
-    def watch(self, controls: dict[Chunk, Floats], cores: int) -> None:
-        """Refuse the rest once it is seen to be hopeless."""
-        active = [(chunk.job, control) for chunk, control in controls.items() if control[BEGUN]]
-        spent, self._cpu = time.process_time() - self._cpu, time.process_time()
-        measured = {}
-        for job in {job for job, _ in active}:
-            own = [control for other, control in active if other is job]
-            self._busy[job] += spent * len(own) / len(active)
-            begun, done = self._asked[job] - self.left[job] + np.sum(own, axis=0)[[BEGUN, DONE]]
-            measured[job] = job.seconds_shown(self._busy[job], begun, done)
-        limits.require_time({job: self.left[job] for job in measured}, cores, measured)
-
-    def in_words(self, controls: dict[Chunk, Floats], on_threads: bool) -> str:
-        done = sum((self._asked[job] - left) * job.ticks() for job, left in self.left.items())
-        done += sum(control[DONE] * chunk.job.ticks() for chunk, control in controls.items())
-        if not done:
-            compiling = on_threads and not any(control[BEGUN] for control in controls.values())
-            if compiling:
-                self._began = time.monotonic()
-            return "Compiling the simulator, which is needed once…" if compiling else "Sampling…"
-        share = min(1, done / sum(count * job.ticks() for job, count in self._asked.items()))
-        left = limits.in_words((time.monotonic() - self._began) * (1 - share) / share)
-        return f"[{'#' * int(20 * share):-<20}] {share:.0%}, about {left} left"

@@ -20,8 +20,11 @@ class Progress:
         self._display: Any = None
         self._width = 0
 
+    def is_due(self) -> bool:
+        return self._shown and time.monotonic() >= self._due
+
     def show(self, text: str) -> None:
-        if self._shown and time.monotonic() >= self._due:
+        if self.is_due():
             self._due = time.monotonic() + (_LIVE_SECONDS if self._is_live else _LOG_SECONDS)
             self._write(text)
 

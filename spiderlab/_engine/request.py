@@ -10,8 +10,8 @@ import pandas as pd
 from .. import _checks
 from . import leaps, limits
 from .folder import Folder
-from .jobs import Floats, Job
-from .pool import Chunk, Pool
+from .jobs import Chunk, Floats, Job
+from .pool import Pool
 
 
 def sample(

@@ -23,7 +23,6 @@ from .lanes import (
     ON_SUBSTRATE,
     TICKS_LEFT,
     Lanes,
-    advance,
     boundary,
     clearance,
     first_substrate,
@@ -32,6 +31,7 @@ from .lanes import (
     recentre,
     site_of,
 )
+from .tick import advance
 from .vectors import LANES, first_lane
 
 Floats = NDArray[np.float64]
