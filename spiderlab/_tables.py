@@ -22,6 +22,8 @@ _TIME = re.compile(r"(t|times?|seconds)([ _/]*(s|ms|sec|seconds|min|\(.*\)|\[.*\
 _TRACE = re.compile(r"(trace|particle|track|traj|trajectory|molecule)([ _]?id)?|id", re.I)
 # What read_csv and reset_index call an index that had no name.
 _OLD_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0")
+# What read_csv makes of a separator at the end of each line.
+_NO_HEADING = re.compile(r"Unnamed: [1-9]\d*")
 _NOT_TRACES = {"displacement", "steps", "arrived", "msd", "alpha", "cleaved", "probability"}
 _PROVENANCE = {"method", "seed", "version", "sampler"}
 
@@ -37,7 +39,8 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
     table = frame.reset_index([name for name in names if name not in frame.columns])
     if old := _named(table, _OLD_INDEX):
         table = table.drop(columns=old).set_axis(pd.Index(table[old[-1]].to_numpy()))
-    return table
+    blank = [name for name in _named(table, _NO_HEADING) if table[[name]].isna().all(axis=None)]
+    return table.drop(columns=blank)
 
 
 def numbers(name: str, values: pd.DataFrame | pd.Series | pd.Index) -> Floats:

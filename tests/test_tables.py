@@ -31,6 +31,7 @@ HANDLINGS = {
     "through CSV": through_csv,
     "twice through CSV": lambda frame: through_csv(through_csv(frame)),
     "shuffled, through CSV": lambda frame: through_csv(frame.sample(frac=1, random_state=0)),
+    "with an empty last field": lambda frame: through_csv(frame, lineterminator=",\n"),
     "nullable": lambda frame: frame.convert_dtypes(),
 }
 each_handling = pytest.mark.parametrize("handle", HANDLINGS.values(), ids=HANDLINGS)
