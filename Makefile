@@ -7,7 +7,8 @@ RUN := .venv/bin/python -m
 install: .venv/has-dev
 
 # One extra of pyproject.toml, at the pinned versions. Python compiles each module on first use, so
-# compiling all of them here would more than double the wait.
+# compiling all of them here would more than double the wait. So Python must be free to keep them.
+unexport PYTHONDONTWRITEBYTECODE
 .venv/has-%: requirements.txt pyproject.toml
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(RUN) pip install --quiet --no-compile --constraint requirements.txt --editable ".[$*]"
