@@ -38,6 +38,11 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def seconds_in_turns(*works: Callable[[], object]) -> list[float]:
+    """The best time of each. They take turns, so that they meet the same noise."""
+    return list(np.min([[seconds(work, 1) for work in works] for _ in range(7)], axis=0))
+
+
 def report(what: str, value: float, unit: str, target: str, note: str = "") -> None:
     sign, bound = target.split()
     met = value >= float(bound) if sign == "≥" else value <= float(bound)
@@ -62,22 +67,19 @@ def baseline_per_trace(team: sl.Team, count: int, t: float, repeats: int = 3) ->
 
 def exact_stepping(label: str, target: str) -> None:
     for team in TEAMS:
-        turns = [
-            (per_trace(team, 512, 1e5, repeats=1), baseline_per_trace(team, 8, 1e5, 1))
-            for _ in range(5)
-        ]
-        ours, theirs = np.min(turns, axis=0)
+        ours, theirs = seconds_in_turns(
+            partial(per_trace, team, 512, 1e5, repeats=1),
+            partial(baseline_per_trace, team, 8, 1e5, repeats=1),
+        )
+        ours, theirs = ours / 512, theirs / 8
         note = f"{ours * 1e3:.2f} ms a trace against {theirs * 1e3:.0f} ms"
         report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
 
 
 def wide_teams(label: str) -> None:
-    # At r=1 every tick is a hop. The sizes take turns, so that they meet the same noise.
-    rounds = [
-        [per_trace(sl.Team(w, 8, 1), 64, 2e6 / w, repeats=1) for w in (8, 80, 800)]
-        for _ in range(7)
-    ]
-    narrow, *wide = np.min(rounds, axis=0) / 2e6 * 1e9
+    # At r=1 every tick is a hop.
+    works = [partial(per_trace, sl.Team(w, 8, 1), 64, 2e6 / w, repeats=1) for w in (8, 80, 800)]
+    narrow, *wide = np.array(seconds_in_turns(*works)) / 64 / 2e6 * 1e9
     for w, cost, target in zip((80, 800), wide, ("≤ 2.5", "≤ 3.5"), strict=True):
         note = f"{cost:.1f} ns against {narrow:.2f} ns"
         report(f"a hop at w={w} over one at w=8{label}", cost / narrow, "×", target, note)
@@ -101,9 +103,11 @@ def chapter_9() -> None:
             exec("".join(cell["source"]), names)
     for team in TEAMS:
         tracks = names["fresh_tracks"](team.w, team.r, 5000)
-        ours = seconds(partial(names["simulate"], tracks, team.d, 8, [1e5], 1, team.legs)) / 8
-        ratio = baseline_per_trace(team, 8, 1e5) / ours
-        report(f"chapter 9's simulator, legs={team.legs}", ratio, "×", "≥ 0.5")
+        ours, theirs = seconds_in_turns(
+            partial(names["simulate"], tracks, team.d, 8, [1e5], 1, team.legs),
+            partial(baseline_per_trace, team, 8, 1e5, repeats=1),
+        )
+        report(f"chapter 9's simulator, legs={team.legs}", theirs / ours, "×", "≥ 0.5")
 
 
 def leaping() -> None:
@@ -128,7 +132,7 @@ def periods() -> None:
 def two_workers() -> None:
     for team in TEAMS:
         work = partial(sl.trajectories, team, 2048, [1e5], seed=1, progress=False)
-        one, two = (seconds(partial(work, workers=workers), 7) for workers in (1, 2))
+        one, two = seconds_in_turns(partial(work, workers=1), partial(work, workers=2))
         report(f"2 workers over 1, legs={team.legs}", one / two, "×", "≥ 1.8")
 
 
