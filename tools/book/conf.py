@@ -16,7 +16,11 @@ default_role = "literal"
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "show_toc_level": 1}
+html_theme_options = {
+    "use_download_button": False,
+    "show_toc_level": 1,
+    "navbar_persistent": [],  # Or the search box is there twice.
+}
 html_context = {"default_mode": "light"}  # The figures have white backgrounds.
 html_copy_source = html_show_copyright = False
 html_show_search_summary = False  # It fetches pages, which a browser forbids in a folder.
