@@ -19,8 +19,9 @@ lab: .venv/has-lab
 	$(RUN) jupyterlab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=. \
 		--LabApp.app_settings_dir=tools/lab notebooks/00-the-model.ipynb $(LAB_FLAGS)
 
+# Two files at a time, each in its own order, which a notebook's cells need.
 test: .venv/has-test
-	$(RUN) pytest
+	$(RUN) pytest -n 2 --dist loadfile
 
 lint: .venv/has-lint
 	$(RUN) ruff check .
