@@ -207,11 +207,9 @@ class Panel(Picture):
         ]
         return pinned + current
 
-    def _legend_rows(self) -> int:
-        return math.ceil(len(self._curves()) / 2)
-
     def _height(self) -> float:
-        return 3.6 + 0.25 * max(1, self._legend_rows())
+        legend_rows = math.ceil(len(self._curves()) / 2)
+        return 3.6 + 0.25 * max(1, legend_rows)
 
     def _paint(self, figure: Figure) -> None:
         if not (curves := self._curves()):

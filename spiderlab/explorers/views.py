@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
@@ -22,6 +23,7 @@ _QUIET: dict[str, Any] = {"seed": 0, "progress": False}
 _PAPERS_TEAM, _SMALL_TEAM, _PAIR = Team(8, 4, 0.1), Team(4, 4, 0.1), Team(2, 4, 0.1, legs=2)
 _TIMES = np.geomspace(1, 1e4, 33)
 _QUICK_STATES = 20_000  # A chain that is solved in a moment.
+_LONGER_TETHERS = (32, 64, 128)
 _RUN_TIMES, _RUN_TRACES = np.linspace(0, 600, 31), 1024
 
 
@@ -75,12 +77,12 @@ def _draw_run(figure: Figure, curves: list[Curve]) -> None:
 
 def theory(team: Team = _PAIR) -> Panel:
     """The r→0 state matrix, and ⟨S⟩ for tethers up to d. Only d and legs matter."""
-    view = View(_theory, _draw_theory, fields=("d", "legs"), longer_tethers=(32, 64, 128))
+    view = View(_theory, _draw_theory, fields=("d", "legs"), longer_tethers=_LONGER_TETHERS)
     return Panel(view, team._replace(w=2))
 
 
 def _theory(team: Team, count: int) -> Result:
-    on_offer = {*range(team.legs, 17), 32, 64, team.d}
+    on_offer = {*range(team.legs, 17), *_LONGER_TETHERS, team.d}
     tethers = pd.Index(sorted(d for d in on_offer if d <= team.d), name="d")
     rows = [
         (limit.survival_probability(d, team.legs), limit.expected_steps(d, team.legs))
@@ -105,10 +107,13 @@ def periods(team: Team = _PAPERS_TEAM) -> Panel:
     return Panel(View(_periods, _draw_periods, "periods"), team)
 
 
-def _shares(chances: Any, index: pd.Index, name: str, count: int) -> pd.DataFrame:
+def _share_error(chances: Any, count: int) -> Any:
     # At least one sample's worth, since a share of 0 or 1 is not known exactly.
-    error = np.maximum(np.sqrt(chances * (1 - chances) / count), 1 / count)
-    return pd.DataFrame({name: chances, f"{name}_se": error}, index)
+    return np.maximum(np.sqrt(chances * (1 - chances) / count), 1 / count)
+
+
+def _shares(chances: Any, index: pd.Index, name: str, count: int) -> pd.DataFrame:
+    return pd.DataFrame({name: chances, f"{name}_se": _share_error(chances, count)}, index)
 
 
 def _periods(team: Team, count: int) -> Result:
@@ -179,19 +184,27 @@ def _superdiffusion(team: Team, count: int) -> Result:
     return summary, f"{sentence} Bands are two standard errors."
 
 
-def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
+def _draw_in_time(
+    figure: Figure, curves: list[Curve], column: str, ticks: list[float]
+) -> tuple[Axes, Axes]:
+    """That column, the MSD and α, side by side. Returns the column's axes, and α's."""
     figure.subplots_adjust(wspace=0.4)
-    axes = mean, msd, alpha = figure.subplots(1, 3, sharex=True)
+    axes = first, msd, alpha = figure.subplots(1, 3, sharex=True)
     for summary, line in _lines(curves):
-        plots.curve(summary, "mean", mean, **line)
+        plots.curve(summary, column, first, **line)
         plots.alpha(summary, alpha, **line)
         if summary["msd"].any():
             plots.msd(summary, msd, guides=False, **line)
+    for ax in axes:
+        ax.set(xlabel="time $t$ (dwell times)", xticks=ticks)
+        ax.minorticks_off()
+    return first, alpha
+
+
+def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
+    mean, alpha = _draw_in_time(figure, curves, "mean", [1, 100, 1e4])
     mean.set_ylabel("mean displacement (sites)")
     alpha.set_ylim(0, 2.5)
-    for ax in axes:
-        ax.set(xlabel="time $t$ (dwell times)", xticks=[1, 100, 1e4])
-        ax.minorticks_off()
 
 
 def long_run(team: Team = _PAPERS_TEAM) -> Panel:
@@ -227,17 +240,9 @@ def _law_curves(law: LongRun) -> Result:
 
 
 def _draw_law(figure: Figure, curves: list[Curve]) -> None:
-    figure.subplots_adjust(wspace=0.4)
-    axes = lead, msd, alpha = figure.subplots(1, 3, sharex=True)
-    for law, line in _lines(curves):
-        plots.curve(law, "lead", lead, **line)
-        plots.msd(law, msd, guides=False, **line)
-        plots.alpha(law, alpha, **line)
+    lead, alpha = _draw_in_time(figure, curves, "lead", [1e3, 1e6, 1e9])
     lead.set(ylabel=r"lead $\langle x \rangle / \sqrt{t}$", ylim=(-0.1, max(1, lead.get_ylim()[1])))
     alpha.set_ylim(0.9, 2.05)
-    for ax in axes:
-        ax.set(xlabel="time $t$ (dwell times)", xticks=[1e3, 1e6, 1e9])
-        ax.minorticks_off()
 
 
 def delivery(
@@ -280,8 +285,8 @@ def _delivery(
     data.attrs = {**arrivals.attrs, "count": count, "label": label, "due": deadline / off_rate}
     median = arrivals["time"].quantile(0.5, interpolation="higher") / off_rate
     half = f"Half have by {median:,.4g} s." if np.isfinite(median) else "The median is later."
-    on_time = _shares((arrivals["time"] <= deadline).mean(), pd.Index([0]), "arrived", count)
-    chance, error = on_time.iloc[0]
+    chance = (arrivals["time"] <= deadline).mean()
+    error = _share_error(chance, count)
     goal = f"{sites * spacing:g} nm by {deadline / off_rate:,g} s"
     return data, f"{chance:.1%} ± {error:.1%} have gone {goal}. {half}"
 
