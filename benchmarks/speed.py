@@ -52,25 +52,18 @@ def report(what: str, value: float, unit: str, target: str, note: str = "") -> N
     )
 
 
-def per_trace(
-    team: sl.Team, count: int, t: float, method: str = "exact", repeats: int = 3
-) -> float:
-    work = partial(sl.trajectories, team, count, [t], method=method, **ONE_CORE)
-    return seconds(work, repeats) / count
+def our_traces(team: sl.Team, count: int, t: float, method: str = "exact") -> Callable[[], object]:
+    return partial(sl.trajectories, team, count, [t], method=method, **ONE_CORE)
 
 
-def baseline_per_trace(team: sl.Team, count: int, t: float, repeats: int = 3) -> float:
+def baseline_traces(team: sl.Team, count: int, t: float) -> Callable[[], object]:
     rng = np.random.default_rng(1)
-    work = partial(baseline.displacements, team.legs, team.w, team.d, team.r, t, count, rng)
-    return seconds(work, repeats) / count
+    return partial(baseline.displacements, team.legs, team.w, team.d, team.r, t, count, rng)
 
 
 def exact_stepping(label: str, target: str) -> None:
     for team in TEAMS:
-        ours, theirs = seconds_in_turns(
-            partial(per_trace, team, 512, 1e5, repeats=1),
-            partial(baseline_per_trace, team, 8, 1e5, repeats=1),
-        )
+        ours, theirs = seconds_in_turns(our_traces(team, 512, 1e5), baseline_traces(team, 8, 1e5))
         ours, theirs = ours / 512, theirs / 8
         note = f"{ours * 1e3:.2f} ms a trace against {theirs * 1e3:.0f} ms"
         report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
@@ -78,7 +71,7 @@ def exact_stepping(label: str, target: str) -> None:
 
 def wide_teams(label: str) -> None:
     # At r=1 every tick is a hop.
-    works = [partial(per_trace, sl.Team(w, 8, 1), 64, 2e6 / w, repeats=1) for w in (8, 80, 800)]
+    works = [our_traces(sl.Team(w, 8, 1), 64, 2e6 / w) for w in (8, 80, 800)]
     narrow, *wide = np.array(seconds_in_turns(*works)) / 64 / 2e6 * 1e9
     for w, cost, target in zip((80, 800), wide, ("≤ 2.5", "≤ 3.5"), strict=True):
         note = f"{cost:.1f} ns against {narrow:.2f} ns"
@@ -105,17 +98,18 @@ def chapter_9() -> None:
         tracks = names["fresh_tracks"](team.w, team.r, 5000)
         ours, theirs = seconds_in_turns(
             partial(names["simulate"], tracks, team.d, 8, [1e5], 1, team.legs),
-            partial(baseline_per_trace, team, 8, 1e5, repeats=1),
+            baseline_traces(team, 8, 1e5),
         )
         report(f"chapter 9's simulator, legs={team.legs}", theirs / ours, "×", "≥ 0.5")
 
 
 def leaping() -> None:
     for team in TEAMS:
-        ours, theirs = per_trace(team, 1024, 1e7, "leap", 1), baseline_per_trace(team, 1, 1e7, 1)
+        ours = seconds(our_traces(team, 1024, 1e7, "leap"), 1) / 1024
+        theirs = seconds(baseline_traces(team, 1, 1e7), 1)
         note = f"{ours * 1e3:.1f} ms a trace against {theirs:.1f} s"
         report(f"leap, t=10⁷, legs={team.legs}", theirs / ours, "×", "≥ 500", note)
-        longer = per_trace(team, 1024, 1e9, "leap", 1)
+        longer = seconds(our_traces(team, 1024, 1e9, "leap"), 1) / 1024
         what = f"leap, cost at 10⁹ over 10⁷, legs={team.legs}"
         report(what, longer / ours, "×", "≤ 12", f"{longer * 1e3:.0f} ms a trace")
 
@@ -188,8 +182,10 @@ def growth() -> None:
     print("|---" * 6 + "|")
     for w in (1, 2, 8, 16, 32, 80, 800):
         # At r=1 every tick is a hop.
-        costs = [per_trace(sl.Team(w, d, 1), 256, 2e5 / w) for d in (2, 8, 64, 1000)]
-        costs.append(baseline_per_trace(sl.Team(w, 8, 1), 4, 2e5 / w))
+        costs = [
+            seconds(our_traces(sl.Team(w, d, 1), 256, 2e5 / w)) / 256 for d in (2, 8, 64, 1000)
+        ]
+        costs.append(seconds(baseline_traces(sl.Team(w, 8, 1), 4, 2e5 / w)) / 4)
         print(f"| w={w} | " + " | ".join(f"{cost / 2e5 * 1e9:.1f}" for cost in costs) + " |")
 
     print("\n| ten times the paper's | time | peak memory |\n|---|---|---|")
@@ -226,10 +222,16 @@ def main() -> None:
     wide_teams("")
     if platform.machine().lower() in ("x86_64", "amd64"):
         python(__file__, "--avx2", **AVX2)
-    for measure in (leaping, periods, two_workers, first_calls, solvers, long_run, chapter_9):
-        measure()
-    for measure in (interrupt, panels, growth):
-        measure()
+    leaping()
+    periods()
+    two_workers()
+    first_calls()
+    solvers()
+    long_run()
+    chapter_9()
+    interrupt()
+    panels()
+    growth()
 
 
 if __name__ == "__main__":
