@@ -7,12 +7,14 @@ The names here are the public interface, with those in `spiderlab.plots` and
 from . import exact, theory
 from ._version import __version__
 from .analysis import msd, superdiffusive_window, terminal_table
+from .law import LongRun
 from .simulate import boundary_periods, events, first_passage, long_run, trajectories
 from .store import dataset, load, save
 from .sweeps import sweep
 from .team import Team
 
 __all__ = [
+    "LongRun",
     "Team",
     "__version__",
     "boundary_periods",
