@@ -5,8 +5,19 @@ A sampler is a public function, a job in jobs.py, and a kernel in kernels/sample
 
 from . import jobs, wall
 from .folder import Folder
+from .limits import RefusedError, require_memory
 from .pool import Pool, time_limit
 from .progress import Progress
 from .request import sample
 
-__all__ = ["Folder", "Pool", "Progress", "jobs", "sample", "time_limit", "wall"]
+__all__ = [
+    "Folder",
+    "Pool",
+    "Progress",
+    "RefusedError",
+    "jobs",
+    "require_memory",
+    "sample",
+    "time_limit",
+    "wall",
+]

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import psutil
@@ -14,13 +14,16 @@ HOUR = 3600
 # One sample can be neither shared out nor stored half done.
 MAX_SAMPLE_SECONDS = 12 * HOUR
 MAX_SECONDS = 7 * 24 * HOUR
-_COPIES = 3  # Chunks, their join and the DataFrame are in memory together.
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # By a cgroup's controller: its files for the limit and the use, and its key for the file cache.
 _CGROUP_FILES = {
     "": ("memory.max", "memory.current", "file"),
     "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_cache"),
 }
+
+
+class RefusedError(ValueError):
+    """A valid request that would take too much time or memory. The message says what to change."""
 
 
 def in_words(seconds: float) -> str:
@@ -56,12 +59,13 @@ def free_memory() -> float:
     return max(0, min(_room_under_each_limit()))
 
 
-def require_memory(jobs: Sequence[Job], count: int, tidy: bool) -> None:
-    needed = 8 * _COPIES * count * sum(job.numbers(tidy) for job in jobs)
-    if needed > 1e7 and needed > (free := free_memory()):
-        raise ValueError(
-            f"This result needs about {needed / 1e9:,.1f} GB of memory, and "
-            f"{free / 1e9:,.1f} GB is free. {jobs[0].SMALLER}"
+def require_memory(needed_bytes: float, advice: str) -> None:
+    """Refuse a result that would not fit in memory. `advice` is a sentence on what to change."""
+    # Asking the system takes longer than a small request does.
+    if needed_bytes > 1e7 and needed_bytes > (free := free_memory()):
+        raise RefusedError(
+            f"This result needs about {needed_bytes / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:,.1f} GB is free. {advice}"
         )
 
 
@@ -75,12 +79,12 @@ def require_time(left: Mapping[Job, int], cores: int, measured: Mapping[Job, flo
         return
     slowest = max(cost, key=lambda job: cost[job])
     if (one := cost[slowest] * LANES) > MAX_SAMPLE_SECONDS:
-        raise ValueError(
+        raise RefusedError(
             f"Each sample of {slowest.team} would take about {in_words(one)} or more, and the "
             f"limit is {in_words(MAX_SAMPLE_SECONDS)}. {slowest.way_out()}"
         )
     if cores and (total := sum(cost[job] * left[job] for job in cost) / cores) > MAX_SECONDS:
-        raise ValueError(
+        raise RefusedError(
             f"With {left[slowest]:,} samples of {slowest.team} to go, this would take about "
             f"{in_words(total)} or more on {cores} cores, and the limit is "
             f"{in_words(MAX_SECONDS)}. {slowest.way_out()} A lower count may do, too."

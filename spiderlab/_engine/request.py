@@ -19,7 +19,9 @@ def sample(
 ) -> pd.DataFrame:
     """One job's result, or if `tidy`, a sweep's table of all jobs, kept in the folder at `path`."""
     count = _checks.whole("count", count, 1, 10**15)
-    limits.require_memory(jobs, count, tidy)
+    numbers = count * sum(job.numbers(tidy) for job in jobs)
+    # Each takes 8 bytes in the chunks, in the array that joins them, and in the DataFrame.
+    limits.require_memory(3 * 8 * numbers, jobs[0].SMALLER)
     folder = Folder(path) if path else None
     if folder is None:  # Before D is sought, so that a hopeless request does not wait for it.
         limits.require_time({leaps.hopeful(job): count for job in jobs}, pool.local_cores)

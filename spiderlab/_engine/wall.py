@@ -17,6 +17,7 @@ from ..team import Team
 from . import leaps
 from .jobs import Floats, Job
 from .kernels import samplers
+from .limits import RefusedError
 from .pool import Pool
 from .request import sample
 
@@ -139,7 +140,7 @@ def _refuse(team: Team) -> NoReturn:
     way_out = "Raise r, or take fewer spiders, or if the team is jammed, a longer tether."
     if sizes.wall_states(team, wall_depth(team, wall.ERROR)) <= sizes.limit(team):
         way_out = "sl.exact.long_run solves it."
-    raise ValueError(
+    raise RefusedError(
         f"team {team} is too slow to sample: it goes between the boundary and the product behind "
         f"it too seldom. {way_out}"
     ) from None
