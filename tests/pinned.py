@@ -1,4 +1,4 @@
-"""The calls whose results release 1.0.0 (591e7fc) stored in release-1.0.0/.
+"""The calls whose results releases 1.0.0 (591e7fc) and 1.1.0 (50cf7a6) stored in release-*/.
 
 Those files are never rewritten: they hold every later version to the same numbers.
 """
@@ -6,6 +6,9 @@ Those files are never rewritten: they hold every later version to the same numbe
 from functools import partial
 from itertools import product
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 import spiderlab as sl
 
@@ -47,3 +50,44 @@ SWEEPS = {
     "leaps": partial(sl.sweep, sl.trajectories, SMALL[:1], 20, times=[1, 1e5], method="leap"),
     "arrivals": partial(sl.sweep, sl.first_passage, SMALL[2:], 20, distance=2, t_max=99),
 }
+
+
+# Release 1.1.0.
+
+FOLDER_1_1 = Path(__file__).parent / "release-1.1.0"
+# The first has its D solved, and the last has it sampled.
+LAWS = {
+    "one-leg": partial(sl.long_run, sl.Team(3, 3, 0.1), precision=0.02, seed=507),
+    "two-legs": partial(sl.long_run, sl.Team(2, 3, 0.2, 2, False), precision=0.02, seed=507),
+    "wide": partial(sl.long_run, sl.Team(30, 12, 0.5), precision=0.05, seed=507),
+}
+SWEEPS_1_1 = {name: SWEEPS[name] for name in ("periods", "leaps", "arrivals")} | {
+    "traces": partial(sl.sweep, sl.trajectories, SMALL[1:3], 40, times=[0, 5, 50], start="front")
+}
+
+
+def law_as_table(law):
+    numbers = {name: value for name, value in vars(law).items() if name != "team"}
+    return pd.DataFrame([numbers])
+
+
+def solved_curve():
+    return sl.exact.long_run(sl.Team(3, 2, 0.1)).msd(np.r_[0, np.geomspace(0.1, 1e9, 21)])
+
+
+def ragged_summary():
+    traces = sl.trajectories(sl.Team(4, 3, 0.1), 60, np.arange(0, 300, 10), seed=507)
+    row, trace = np.indices(traces.shape)
+    return sl.msd(traces.mask((row > 5 + trace) | ((row * trace) % 11 == 1)))
+
+
+def tables_with_odd_labels():
+    """Release 1.1.0 saved these, and then loaded them wrongly or not at all."""
+    teams = {"w": 2, "d": 2, "r": [0.1, 0.5], "rebind": [False, True]}
+    rows = sl.sweep(sl.boundary_periods, teams, 20, seed=507)
+    return {
+        "boolean": rows.pivot_table("steps", "r", "rebind"),
+        "boolean-level": rows.pivot_table("steps", "w", ["r", "rebind"]),
+        "intervals": pd.crosstab(rows.r, pd.cut(rows.steps, 3)),
+        "interval-level": pd.crosstab(rows.r, [rows.rebind, pd.cut(rows.steps, 3)]),
+    }

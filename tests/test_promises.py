@@ -29,12 +29,22 @@ def test_a_seed_gives_the_samples_that_it_gave(name):
     assert_same(ours, stored)
 
 
-@pytest.mark.parametrize("name", pinned.SWEEPS)
-def test_a_sweep_folder_resumes_with_nothing_recomputed(name, tmp_path):
-    folder = shutil.copytree(pinned.FOLDER / "sweep", tmp_path / "sweep")
+@pytest.mark.parametrize(
+    ("release", "name", "sweep"),
+    [
+        pytest.param(release, name, sweep, id=f"{release.name}-{name}")
+        for release, sweeps in [
+            (pinned.FOLDER, pinned.SWEEPS),
+            (pinned.FOLDER_1_1, pinned.SWEEPS_1_1),
+        ]
+        for name, sweep in sweeps.items()
+    ],
+)
+def test_a_sweep_folder_resumes_with_nothing_recomputed(release, name, sweep, tmp_path):
+    folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
     before = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
-    resumed = pinned.SWEEPS[name](folder=folder, workers=3)
-    assert_same(resumed, sl.load(pinned.FOLDER / f"sweep-{name}.parquet"))
+    resumed = sweep(folder=folder, workers=3)
+    assert_same(resumed, sl.load(release / f"sweep-{name}.parquet"))
     assert {path: path.stat().st_mtime_ns for path in folder.iterdir()} == before
 
 
@@ -43,6 +53,29 @@ def test_a_summary_is_what_it_was():
     ours = sl.msd(sl.trajectories(sl.Team(8, 4, 0.1), 300, times, seed=591))
     pd.testing.assert_frame_equal(ours, stored, rtol=1e-9)
     assert stored.attrs.keys() <= ours.attrs.keys()
+
+
+@pytest.mark.parametrize("name", pinned.LAWS)
+def test_a_seed_gives_the_law_that_it_gave(name):
+    stored = sl.load(pinned.FOLDER_1_1 / f"law-{name}.parquet")
+    pd.testing.assert_frame_equal(pinned.law_as_table(pinned.LAWS[name]()), stored, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "make"), [("curve", pinned.solved_curve), ("ragged-msd", pinned.ragged_summary)]
+)
+def test_a_curve_is_what_it_was(name, make):
+    stored, ours = sl.load(pinned.FOLDER_1_1 / f"{name}.parquet"), make()
+    pd.testing.assert_frame_equal(ours, stored, rtol=1e-7)
+    assert ours.attrs["team"] == stored.attrs["team"]
+
+
+def test_a_seal_still_guards_its_file(tmp_path):
+    content = (pinned.FOLDER_1_1 / "ragged-msd.parquet").read_bytes()
+    assert b'"seed": 507' in content
+    (tmp_path / "changed").write_bytes(content.replace(b'"seed": 507', b'"seed": 508'))
+    with pytest.raises(ValueError, match="damaged"):
+        sl.load(tmp_path / "changed")
 
 
 def test_pickles_find_a_team_where_it_was():
