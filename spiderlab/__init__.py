@@ -12,6 +12,7 @@ from .simulate import boundary_periods, events, first_passage, long_run, traject
 from .store import dataset, load, save
 from .sweeps import sweep
 from .team import Team
+from .tracks import displacements
 
 __all__ = [
     "LongRun",
@@ -19,6 +20,7 @@ __all__ = [
     "__version__",
     "boundary_periods",
     "dataset",
+    "displacements",
     "events",
     "exact",
     "first_passage",
