@@ -1,4 +1,4 @@
-"""What a user's table holds, after whatever pandas or a CSV file has done to it.
+"""Reading a table of results, after whatever pandas or a CSV file has done to it.
 
 Every summary and plot reads its table through this module. A table that is certainly wrong is
 refused. One that may well be right, but cannot be told from a wrong one, gets a warning.
@@ -10,12 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from . import _checks
+from ._types import Floats, Integers
 from .team import Team
-
-Floats = NDArray[np.float64]
 
 SETTINGS = (*Team._fields, "start")
 _TIME = re.compile(r"(t|times?|seconds)([ _/]*(s|ms|sec|seconds|min|\(.*\)|\[.*\]))?", re.I)
@@ -26,6 +24,10 @@ _OLD_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0")
 _NO_HEADING = re.compile(r"Unnamed: [1-9]\d*")
 _NOT_TRACES = {"displacement", "steps", "arrived", "msd", "alpha", "cleaved", "probability"}
 _PROVENANCE = {"method", "seed", "version", "sampler"}
+# A label in which x or y is a word of its own, such as "y", "POSITION_Y" or "x1 (µm)".
+_X, _Y = (re.compile(rf"(.*[^a-z])?{axis}([^a-z].*)?", re.I) for axis in "xy")
+_ERROR = re.compile(r".*(.alpha|alpha.|α|err|std|sigma|uncert).*|(.*[^a-z])?(se|sem|sd)", re.I)
+_READ_TRACKS = "sl.displacements(table, track=…, time=…, position=…)"
 
 
 def _named(frame: pd.DataFrame, pattern: re.Pattern[str]) -> list[str]:
@@ -34,7 +36,7 @@ def _named(frame: pd.DataFrame, pattern: re.Pattern[str]) -> list[str]:
 
 
 def flat(frame: pd.DataFrame) -> pd.DataFrame:
-    """The table with each named level of its index as a column, and only the rest as its index."""
+    """The table with the named levels of its index as columns, and without a CSV's leftovers."""
     names = [name for name in frame.index.names if name is not None]
     table = frame.reset_index([name for name in names if name not in frame.columns])
     if old := _named(table, _OLD_INDEX):
@@ -82,7 +84,7 @@ def _warn_of_a_join(name: str, what: str, axis: int) -> None:
 
 
 def _take_times(name: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index | None]:
-    """The flat table less its times, and the times, if a column or the index is named as such."""
+    """Split a table into its other columns and its times, which are None if no name marks them."""
     table = flat(frame)
     columns = _named(table, _TIME) or [key for key in ("frame",) if key in table]
     index = frame.index.name
@@ -130,8 +132,19 @@ def by_time(name: str, summary: pd.DataFrame, column: str) -> pd.DataFrame:
     return _in_order(name, table, table.index if times is None else times)
 
 
+def alpha_errors(summary: pd.DataFrame) -> Floats:
+    """The standard errors of α. A summary that has none, such as a solved law's, is exact."""
+    if "alpha_se" not in summary and (errors := _named(summary, _ERROR)):
+        warnings.warn(
+            f"msd has {errors} but no column 'alpha_se', so its α is taken to be exact, and noise "
+            "may open or close a window. Name the column of α's standard errors 'alpha_se'.",
+            stacklevel=3,
+        )
+    return numbers("msd", summary.get("alpha_se", summary["alpha"] * 0))
+
+
 def by_x(name: str, frame: pd.DataFrame, column: str) -> pd.DataFrame:
-    """One curve, indexed by what it is drawn against: its own index, or else its times."""
+    """One curve, indexed by its x values: the table's own index, or else its column of times."""
     _checks.frame(name, frame, f"the column {column!r}", (column,))
     index = frame.index
     if index.nlevels > 1:  # A group of a groupby still has the levels that it was picked by.
@@ -164,6 +177,10 @@ def traces(frame: pd.DataFrame) -> tuple[pd.Index, Floats]:
     _checks.frame(name, frame, "the columns that sl.trajectories gives")
     if frame.columns.nlevels > 1:
         frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    # A user's tracks may have any names, even "x" or "time", so no meaning is read into those.
+    was_read = "columns" in frame.attrs and frame.index.name == "time"
+    if was_read and frame.columns.inferred_type == "string":
+        frame = frame.set_axis(range(frame.shape[1]), axis=1)
     table, times = _take_times(name, frame)
     require_one_team(name, table)
     if times is not None and {"trace", "displacement"} <= set(table.columns):
@@ -176,47 +193,59 @@ def traces(frame: pd.DataFrame) -> tuple[pd.Index, Floats]:
         _require_wide(table, frame.columns.name, times is not None)
     is_bare = times is None
     table = _in_order(name, table, table.index if times is None else times)
-    values = numbers(name, table)
+    values, clock = numbers(name, table), table.index.to_numpy(np.float64)
     if np.isinf(values).any() or np.isnan(values).all():
         raise ValueError(f"{name} must hold finite displacements, with NaN where there is none")
-    _require_displacements(table.index.to_numpy(np.float64), values, is_bare)
+    _require_displacements(clock, values, is_bare)
+    _warn_of_a_late_start(clock, values, "frame" in (*frame.index.names, *frame.columns))
     return table.index, values
 
 
 def _require_wide(table: pd.DataFrame, across: Any, has_times: bool) -> None:
+    """Check that every column is a trace. The label of a trace usually has a number in it."""
     wide = "trajectories must have a row for each time and a column for each trace"
     words = [label for label in table.columns if not re.search(r"\d", str(label))]
     identifiers = _named(table, _TRACE)
+    reader = f"For a table with a row for each spot, pass {_READ_TRACKS} with its columns' names."
     if _TIME.fullmatch(str(across)) or (identifiers and not has_times and words == identifiers):
         raise ValueError(
             f"{wide}, but it is the other way round. With the traces as its index, pass its .T."
         )
-    if identifiers and has_times:
+    has_odd_words = 0 < len(words) < table.shape[1]
+    if has_odd_words or _NOT_TRACES & set(words) or identifiers or table.index.nlevels > 1:
         raise ValueError(
-            f"{wide}, but it has a row for each {identifiers[0]} at each time. Pass "
-            f"wide - wide.iloc[0], where wide = table.pivot(index=…, columns={identifiers[0]!r}, "
-            "values=…), with the names of your times and positions."
+            f"{wide}, as from sl.trajectories, but {words[:6]} do not look like traces. Drop "
+            f"them, or if one holds the times, rename it 'time'. {reader}"
         )
-    if _NOT_TRACES & set(words) or identifiers or table.index.nlevels > 1:
-        raise ValueError(f"{wide}, as from sl.trajectories or a .pivot(…), and not {words[:6]}.")
-    if 0 < len(words) < table.shape[1]:
-        raise ValueError(
-            f"{wide}, but {words[:6]} do not look like the other traces. Drop them, or if one "
-            "holds the times, rename it 'time'."
-        )
-    if words and not has_times and _are_row_numbers(table.index):
-        warnings.warn(
-            f"The row numbers of trajectories are taken for times, and each of {words[:6]} for a "
-            "trace. Name the index or the column that holds the times 'time'.",
-            stacklevel=4,
-        )
+    doubt = ""
+    if _named(table, _X) and _named(table, _Y):
+        doubt = "Its columns look like coordinates. For one track, first .assign(track=0)."
+    elif clocks := _clocks(table):
+        doubt = f"If {clocks[0]!r} holds the times, rename it 'time'."
+    elif words and not has_times and _are_row_numbers(table.index):
+        doubt = "Its row numbers are taken for times, as no index or column is named 'time'."
+    if doubt:
+        taken = f"Each of {list(table.columns[:6])} in trajectories is taken for a trace."
+        warnings.warn(f"{taken} {doubt} {reader}", stacklevel=4)
     if table.columns.has_duplicates:
         _warn_of_a_join("trajectories", "trace", axis=1)
 
 
+def _clocks(table: pd.DataFrame) -> list[str]:
+    """Columns that may hold times: labelled unlike the others, never negative, and never alike."""
+    stems = table.columns.astype(str).str.replace(r"[\d.]", "", regex=True)
+    odd = table.loc[:, ~stems.duplicated(keep=False) & (stems != "")].select_dtypes("number")
+    if table.shape[1] == 1 or len(table) < 3:
+        return []
+    return [str(label) for label, column in odd.items() if column.is_unique and column.min() >= 0]
+
+
 def _require_displacements(times: Floats, values: Floats, is_bare: bool) -> None:
     """Positions look like displacements, except that they do not start from 0."""
-    fix = "If it holds positions, subtract where each trace began: table - table.iloc[0]."
+    fix = (
+        "If it holds positions, make the times its index, and then pass sl.displacements(table"
+        ".stack().rename_axis(['t', 'id']).to_frame('x'), track='id', time='t', position='x')."
+    )
     if times[0] == 0 and np.nan_to_num(values[0]).any():
         cause = "trajectories must hold displacements, which are 0 at time 0, and these are not."
         if not is_bare:
@@ -224,7 +253,8 @@ def _require_displacements(times: Floats, values: Floats, is_bare: bool) -> None
         others = "If its rows are not the times 0, 1, 2 …, index it by time, or pass its .T."
         warnings.warn(f"{cause} {fix} {others}", stacklevel=4)
         return
-    # With no time 0, compare the first values with the first moves, which no speed can explain.
+    # With no time 0, ask whether the traces could have got to their first values at five times
+    # the speed at which they then move. Ten moves are enough to judge that speed by.
     for time, later in zip(times[1:] if times[0] else [], values[1:], strict=False):
         moves = np.nan_to_num(later - values[0])
         if np.count_nonzero(moves) >= 10:
@@ -235,8 +265,22 @@ def _require_displacements(times: Floats, values: Floats, is_bare: bool) -> None
             return
 
 
-def offsets(periods: pd.DataFrame) -> tuple[NDArray[np.int64], int]:
-    """One team's offsets with a column for each rank, and its tether if that is known, or 0."""
+def _warn_of_a_late_start(times: Floats, values: Floats, are_frames: bool) -> None:
+    """Frames numbered from 1 make every trace seem to wait, and then to speed up."""
+    if times[0] == 0 or len(times) == 1 or np.nan_to_num(values[0]).any():
+        return
+    # If the traces began at time 0, this is the chance that all the first moves came so late.
+    chance = (1 - times[0] / times[1]) ** np.count_nonzero(np.nan_to_num(values[1]))
+    if are_frames or chance < 1e-9:
+        warnings.warn(
+            f"All of trajectories are 0 at the time {times[0]:g}, as if they began then and not "
+            f"at time 0, which would make α too high. If so, subtract {times[0]:g} from the times.",
+            stacklevel=4,
+        )
+
+
+def offsets(periods: pd.DataFrame) -> tuple[Integers, int]:
+    """One team's offsets, with a column for each rank, and its tether (0 if that is unknown)."""
     _checks.frame("periods", periods, "the columns that sl.boundary_periods gives", ("offset_0",))
     table = flat(periods)
     require_one_team("periods", table)
@@ -265,7 +309,7 @@ def offsets(periods: pd.DataFrame) -> tuple[NDArray[np.int64], int]:
 
 
 def grid(name: str, frame: pd.DataFrame, rows: str, columns: str) -> pd.DataFrame:
-    """A matrix with numbers for labels, in order, whose axes are these two."""
+    """A matrix sorted by its numeric labels. `rows` and `columns` name its two axes."""
     table = flat(frame)
     require_one_team(name, table)
     table = table.drop(columns=list(SETTINGS), errors="ignore")

@@ -8,6 +8,7 @@ import os
 import re
 import secrets
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from . import _checks
+from . import _arrow, _checks
 from .team import Team
 
 FORMAT_VERSION = 1
@@ -32,9 +33,9 @@ def checked_path(name: str, path: Any) -> Path:
 
 
 def write_atomically(path: Path, content: bytes, replace: bool = True) -> None:
-    """After a crash or on a full disk, `path` holds either what it held or all of `content`.
+    """Write a file so that a crash or a full disk leaves either the old one or the whole new one.
 
-    Without `replace`, a file that is there, or gets there first, raises FileExistsError.
+    With `replace=False`, raise FileExistsError if the file exists, even if it has only just come.
     """
     target = Path(os.path.realpath(path))  # A link stays a link, and its target is replaced.
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -55,7 +56,7 @@ def write_atomically(path: Path, content: bytes, replace: bool = True) -> None:
 
 
 def _linked(source: Path, target: Path) -> bool:
-    """Unlike a rename, a link never overwrites. False on a file system that has no links."""
+    """Add a file by a hard link, which never overwrites. Return False if links do not work here."""
     try:
         os.link(source, target)
     except OSError:
@@ -66,17 +67,21 @@ def _linked(source: Path, target: Path) -> bool:
 
 
 def _take_over(old: Path, new: Path) -> None:
-    """Give a new file the permissions of the one that it replaces, and its owners if allowed."""
+    """Give a new file the owners and permissions of the one that it replaces, where allowed."""
     if not old.is_file():
         raise OSError(errno.EISDIR if old.is_dir() else errno.EINVAL, "Not a regular file")
+    # A rename would get round the old file's protection. So would root, unless we read its mode.
+    if not (os.access(old, os.W_OK) and old.stat().st_mode & 0o222):
+        raise OSError(errno.EACCES, "The file is read-only. Make it writable, or save to another")
     for owners in ((-1, old.stat().st_gid), (old.stat().st_uid, -1)):
         with contextlib.suppress(OSError, AttributeError):  # Windows has no chown.
             os.chown(new, *owners)
-    shutil.copymode(old, new)
+    with contextlib.suppress(OSError):  # Network drives and memory sticks may have no chmod.
+        shutil.copymode(old, new)
 
 
 def _sealed(content: bytes) -> bytes:
-    """The file with the hash of all its other bytes in its seal. One with no seal is unchanged."""
+    """Fill in a file's seal, which is a hash of all its other bytes. A file may have no seal."""
     place = content.rfind(_SEAL) + len(_SEAL)
     if place < len(_SEAL) or not re.fullmatch(rb"[0-9a-f]{64}", content[place : place + 64]):
         return content
@@ -104,13 +109,14 @@ def _restored(value: dict[str, Any]) -> Any:
 
 
 def encode(frame: pd.DataFrame) -> bytes:
+    """The bytes of a sealed Parquet file that holds the frame and its attrs."""
+    table, cells = _arrow.to_table(frame)
     try:
-        header = json.dumps({"format": FORMAT_VERSION, "attrs": _plain(frame.attrs)})
+        header = json.dumps(
+            {"format": FORMAT_VERSION, "attrs": _plain(frame.attrs), "cells": cells}
+        )
     except TypeError as error:
         raise TypeError(f"frame.attrs must hold numbers, text, lists and teams: {error}") from None
-    bare = frame.copy(deep=False)
-    bare.attrs = {}
-    table = pa.Table.from_pandas(bare)
     table = table.replace_schema_metadata({**table.schema.metadata, _KEY: header.encode()})
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(sink, table.schema, compression="zstd", write_page_checksum=True) as file:
@@ -121,6 +127,7 @@ def encode(frame: pd.DataFrame) -> bytes:
 
 
 def decode(content: bytes, path: Path) -> pd.DataFrame:
+    """The frame that `encode` turned into these bytes. `path` is only for the messages."""
     if _sealed(content) != content:
         raise ValueError(
             f"{path} is damaged, or another program has changed it. "
@@ -137,7 +144,7 @@ def decode(content: bytes, path: Path) -> pd.DataFrame:
         header = json.loads((file.metadata.metadata or {}).get(_KEY, b"{}"))
         version = header.get("format")
         if version == FORMAT_VERSION:
-            frame: pd.DataFrame = file.read().to_pandas()
+            frame = _arrow.to_frame(file.read(), header.get("cells", {}))
             frame.attrs = json.loads(json.dumps(header["attrs"]), object_hook=_restored)
             return frame
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
@@ -151,24 +158,121 @@ def decode(content: bytes, path: Path) -> pd.DataFrame:
 
 
 def save(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a DataFrame and its `.attrs` as Parquet, which plain pandas opens too.
+    """Save a table with its `.attrs`, which record its team and seed, for `sl.load` to read.
 
-    Missing folders are made. An existing file is replaced only once the new one is whole, and
-    keeps its permissions. A symbolic link is followed.
+    The file is in the Parquet format, which plain pandas opens too.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Any result, or a table made from one.
+    path : str or Path
+        The file to write. Missing folders are made, and a symbolic link is followed. An existing
+        file is replaced only once the new one is complete, and keeps its permissions.
+
+    Raises
+    ------
+    ValueError
+        If `sl.load` would not return an equal table, as when the labels mix numbers and text.
+        The message says what to change, and no file is touched.
+    PermissionError
+        If the file is read-only.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> periods = sl.boundary_periods(sl.Team(w=4, d=4, r=0.1), 100, seed=1)
+    >>> sl.save(periods, "periods.parquet")
+    >>> sl.load("periods.parquet").equals(periods)
+    True
     """
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"frame must be a DataFrame, not a {type(frame).__name__}")
-    write_atomically(checked_path("path", path), encode(frame))
+    file = checked_path("path", path)
+    if not (content := _checked_encoding(frame)):
+        raise ValueError(f"frame would not come back from a file as it is. {_remedy(frame)}")
+    write_atomically(file, content)
+
+
+def _checked_encoding(frame: pd.DataFrame) -> bytes | None:
+    """The frame's bytes, or None unless loading them gives the same values and labels again."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Arrow warns of what we check for.
+            loaded = decode(content := encode(frame), Path())
+    except (pa.ArrowException, ValueError, OverflowError):
+        return None
+    pairs = list(zip(loaded.axes, frame.axes, strict=True))
+    has_labels = all(ours.equals(theirs) and ours.names == theirs.names for ours, theirs in pairs)
+    return content if has_labels and (frame.empty or loaded.equals(frame)) else None
+
+
+def _remedy(frame: pd.DataFrame) -> str:
+    """Find the part of a frame that a file cannot hold, and say how to change it."""
+    if not all(isinstance(name, str | None) for axis in frame.axes for name in axis.names):
+        return "Name its axes with text: frame.rename_axis(index=str, columns=str)."
+    if not frame.rename(columns=str).columns.is_unique:
+        return "Give each column a name of its own, with frame.set_axis(names, axis=1)."
+    if not _checked_encoding(pd.DataFrame(0, [0], frame.columns)):
+        return "Make its column labels text: frame.rename(columns=str)."
+    values = frame.reset_index(drop=True)
+    if odd := [label for label in frame if not _checked_encoding(values[[label]])]:
+        return f"Make these columns numbers or text, as by frame.astype(dict.fromkeys({odd}, str))."
+    return "Make its row labels text: frame.rename(index=str)."
 
 
 def load(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """Read what `save` wrote, with its `.attrs`."""
+    """Read a table that `sl.save` wrote, in this or any earlier version of spiderlab.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to read.
+
+    Returns
+    -------
+    DataFrame
+        The table as it was saved, with its `.attrs`.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or `sl.save` did not write it.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> sl.save(sl.events(sl.Team(w=2, d=2, r=0.1), 50, seed=7), "run.parquet")
+    >>> sl.load("run.parquet").attrs["seed"]
+    7
+    """
     file = checked_path("path", path)
     return decode(file.read_bytes(), file)
 
 
 def dataset(name: str) -> pd.DataFrame:
-    """Read one of the stored full-scale runs, such as "msd_1e7". A wrong name lists them all."""
+    """Read one of the full-scale runs that come with spiderlab.
+
+    Parameters
+    ----------
+    name : str
+        The paper's runs are "mean_steps", "steps_histogram", "terminal_states", "msd_1e4",
+        "msd_1e7", "msd_1e9" and "displacements". "long_run" is chapter 8's map of teams. A wrong
+        name gets an error that lists them all.
+
+    Returns
+    -------
+    DataFrame
+        The results of several teams, in which each row names its team in the columns `w`, `d`,
+        `r`, `legs` and `rebind`. Lengths are in sites, and the unit of time is a leg's mean stay
+        on product. data/README.md describes each run.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> steps = sl.dataset("mean_steps").query("w == 8 and d == 4")
+    >>> steps[["legs", "mean_steps"]].round(1)
+    @@
+    """
     package = Path(__file__).parent
     # A wheel has the files inside the package, and a clone has them beside it.
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"

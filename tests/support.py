@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from hypothesis import settings
 from scipy import stats
 
 import spiderlab as sl
@@ -18,6 +19,8 @@ import spiderlab as sl
 ROOT = Path(__file__).parent.parent
 REFERENCE = pd.read_csv(ROOT / "tests" / "reference.csv")
 MAX_Z, MIN_P = 4.4, 1e-5
+# Property-based tests try the same examples in every run.
+QUICK = settings(max_examples=60, derandomize=True, database=None, deadline=None)
 
 
 def reference_rows(query):

@@ -43,6 +43,7 @@ def test_alpha_is_savitzky_golay_on_even_spacing():
     assert alpha.tolist() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_error_of_alpha_is_its_spread_between_runs():
     times, runs = np.geomspace(10, 1000, 11), 100
     traces = sl.trajectories(sl.Team(2, 2, 0.1), 500 * runs, times, seed=12)
@@ -98,6 +99,7 @@ def statuses(team, count, times, runs=100):
     return pd.Series([window["status"] for window in windows])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "times"),
     [
@@ -115,6 +117,7 @@ def test_plain_diffusion_opens_no_window(count, times):
         assert (found == "unclear").mean() >= 0.95
 
 
+@pytest.mark.slow
 def test_the_papers_team_is_found_from_200_traces():
     found = statuses(sl.Team(8, 4, 0.1), 200, np.geomspace(10, 1e3, 21))
     assert (found == "still open").all()
@@ -124,3 +127,31 @@ def test_enough_traces_rule_a_window_out_and_one_time_cannot():
     traces = sl.trajectories(sl.Team(1, 1, 1.0), 20_000, np.geomspace(10, 1e3, 21), seed=13)
     assert sl.superdiffusive_window(sl.msd(traces))["status"] == "never opens"
     assert sl.superdiffusive_window(sl.msd(traces.tail(1)))["status"] == "unclear"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mean_life", [np.inf, 750])
+def test_noise_does_not_close_a_window(mean_life):
+    """This team's window ends near t = 40,000, long after the last time."""
+    times, runs = np.arange(0, 3001, 10), 60
+    traces = sl.trajectories(sl.Team(4, 3, 0.1), 100 * runs, times, seed=14)
+    lives = mean_life * np.random.default_rng(14).standard_exponential(100 * runs)
+    seen = traces.mask(times[:, None] > lives)
+    windows = pd.DataFrame(
+        sl.superdiffusive_window(sl.msd(seen.iloc[:, k::runs])) for k in range(runs)
+    )
+    assert (windows["status"] == "closed").mean() <= 0.05
+    assert (windows["status"] == "still open").mean() >= 0.9
+    assert windows.query("status != 'closed'")["end"].isna().all()
+
+
+def test_a_dip_within_the_noise_is_not_the_end():
+    alpha = [1.0, 1.9, 1.08, 1.5, 1.4, 1.2, 1.0, 0.7]
+    summary = pd.DataFrame({"alpha": alpha, "alpha_se": 0.05}, 10.0 ** np.arange(8))
+    assert sl.superdiffusive_window(summary)["end"] == pytest.approx(10**5.5)
+    assert sl.superdiffusive_window(summary[:-1])["status"] == "still open"
+
+
+def test_the_stored_windows_close():
+    windows = sl.dataset("msd_1e7").groupby(["legs", "d"]).apply(sl.superdiffusive_window)
+    assert windows["status"].tolist() == ["closed"] * 6

@@ -2,10 +2,15 @@
 
 import errno
 import os
+import re
 
+import numpy as np
 import pandas as pd
+import pinned
 import pytest
-from support import ROOT
+from hypothesis import given
+from hypothesis import strategies as st
+from support import QUICK, ROOT
 
 import spiderlab as sl
 from spiderlab import store
@@ -19,6 +24,11 @@ RESULTS = {
     "no events": lambda: sl.events(TEAM, 0),
     "msd": lambda: sl.msd(sl.trajectories(TEAM, 50, [0, 5, 9])),
     "terminal": lambda: sl.terminal_table(sl.boundary_periods(TEAM, 5)),
+    "microstates": lambda: sl.theory.microstates(2, 2),
+    "state matrix": lambda: sl.theory.state_matrix(2, 2),
+    "tracks": lambda: sl.displacements(
+        ROOT / "tests/tracks/spreadsheet.csv", track="Molekül", time="Zeit [s]", position="Weg [µm]"
+    ),
     "sweep": lambda: sl.sweep(sl.boundary_periods, {"w": [1, 2], "d": 2, "r": 1}, 3),
 }
 
@@ -80,6 +90,7 @@ def test_bad_arguments(tmp_path):
         sl.save(frame, tmp_path / "file")
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_changes_what_is_loaded(tmp_path):
     frame = RESULTS["periods"]()
     content = store.encode(frame)
@@ -110,3 +121,127 @@ def test_stored_runs_are_found_from_any_folder(tmp_path, monkeypatch):
     for name in ("msd", "../data/msd_1e7", None):
         with pytest.raises(ValueError, match=r"name must be 'displacements' or .*'msd_1e7'"):
             sl.dataset(name)
+
+
+def test_a_read_only_file_is_kept(tmp_path):
+    path, frame = tmp_path / "kept", RESULTS["periods"]()
+    sl.save(frame, path)
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match="read-only"):
+        sl.save(frame.head(1), path)
+    assert sl.load(path).equals(frame) and list(tmp_path.iterdir()) == [path]
+
+
+def test_saving_where_there_is_no_chmod(tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    path, frame = tmp_path / "file", RESULTS["periods"]()
+    sl.save(frame, path)
+    monkeypatch.setattr(os, "chmod", refuse)
+    sl.save(frame.head(1), path)
+    assert len(sl.load(path)) == 1
+
+
+ROWS = sl.sweep(
+    sl.boundary_periods, {"w": [2, 3], "d": 2, "r": [0.1, 1], "rebind": [False, True]}, 9, seed=1
+)
+MUST_WORK = {
+    "boolean labels": ROWS.pivot_table("steps", "r", "rebind"),
+    "a boolean level": ROWS.pivot_table("steps", "w", ["r", "rebind"]),
+    "nullable labels": ROWS.convert_dtypes().pivot_table("steps", "r", "rebind"),
+    "a boolean index": ROWS.groupby(["r", "rebind"]).mean(),
+    "a nullable index": ROWS.groupby("offset_1").mean(),
+    "describe": ROWS.describe(),
+    "describe, turned": ROWS.describe().T,
+    "describe all": ROWS.describe(include="all"),
+    "describe groups": ROWS.groupby("rebind").describe(),
+    "describe a log": RESULTS["events"]().describe(include="all"),
+    "categories": ROWS.astype({"w": "category"}),
+    "dates as labels": pd.DataFrame([[1.0]], columns=pd.to_datetime(["2020-01-01"])),
+}
+
+
+@pytest.mark.parametrize("frame", MUST_WORK.values(), ids=MUST_WORK)
+def test_tables_made_from_results_come_back_equal(frame, tmp_path):
+    sl.save(frame, tmp_path / "file")
+    pd.testing.assert_frame_equal(sl.load(tmp_path / "file"), frame, check_exact=True)
+
+
+@pytest.mark.parametrize(("name", "table"), pinned.tables_with_odd_labels().items())
+def test_odd_labels_that_release_1_1_saved_open_now(name, table):
+    loaded = sl.load(pinned.FOLDER_1_1 / f"labels-{name}.parquet")
+    expected = table.rename(columns=lambda x: str(x) if isinstance(x, pd.Interval) else x)
+    assert loaded.columns.tolist() == expected.columns.tolist()
+    assert loaded.columns.names == table.columns.names and loaded.index.equals(table.index)
+    assert loaded.to_numpy().tolist() == table.to_numpy().tolist()
+
+
+def save_taking_advice(frame, path):
+    """Save the frame, after as many of the fixes that the refusals name as it takes."""
+    for _ in range(5):
+        path.write_bytes(b"old")
+        try:
+            sl.save(frame, path)
+        except ValueError as refusal:
+            assert path.read_bytes() == b"old"
+            advice = re.search(r"(frame\.\w+\(.*\))\.$", str(refusal))[1]
+            frame = eval(advice, {"frame": frame, "names": list("abc")[: frame.shape[1]]})
+        else:
+            return frame
+    raise AssertionError("The advice did not help.")
+
+
+def test_interval_labels_are_refused_with_a_fix_that_works(tmp_path):
+    table = pd.crosstab(ROWS.r, pd.cut(ROWS.steps, 3))
+    saved = save_taking_advice(table, tmp_path / "file")
+    assert saved.columns.tolist() == [str(label) for label in table.columns]
+    assert sl.load(tmp_path / "file").equals(saved)
+
+
+CELLS = [
+    st.booleans(),
+    st.integers(-(2**65), 2**65),
+    st.floats(),
+    st.sampled_from(["", "a", "True", "1", "µ", "('a', 'b')", "__index_level_0__"]),
+    st.integers(0, 3).map(lambda left: pd.Interval(left, left + 1)),
+    st.integers(0, 9).map(lambda days: pd.Timestamp("2020-01-01") + pd.Timedelta(days=days)),
+    st.integers(0, 9).map(lambda days: pd.Timedelta(days=days)),
+]
+
+
+@st.composite
+def arrays(draw, size):
+    cells = draw(st.sampled_from([*CELLS, st.one_of(*CELLS[:4], st.none())]))
+    values = pd.Series(draw(st.lists(cells, min_size=size, max_size=size)))
+    return values.astype(draw(st.sampled_from([values.dtype, values.dtype, object, "category"])))
+
+
+@st.composite
+def axes(draw, size):
+    levels = [draw(arrays(size)) for _ in range(draw(st.integers(1, 2)))]
+    names = [draw(st.sampled_from([None, f"level {k}", k])) for k in range(len(levels))]
+    axis = pd.MultiIndex.from_arrays(levels, names=names)
+    return axis if len(levels) > 1 else axis.get_level_values(0)
+
+
+@st.composite
+def frames(draw):
+    rows, columns = draw(st.integers(1, 3)), draw(st.integers(1, 3))
+    frame = pd.concat([draw(arrays(rows)) for _ in range(columns)], axis=1)
+    return frame.set_axis(draw(axes(rows))).set_axis(draw(axes(columns)), axis=1)
+
+
+@pytest.mark.slow
+@QUICK
+@given(frames())
+def test_a_frame_comes_back_equal_or_is_refused_with_a_fix(tmp_path_factory, frame):
+    path = tmp_path_factory.getbasetemp() / "property.parquet"
+    saved = save_taking_advice(frame, path)
+    loaded = sl.load(path)
+    assert loaded.equals(saved)
+    for ours, theirs in zip(loaded.axes, saved.axes, strict=True):
+        assert ours.names == theirs.names
+        # Equality alone would let True pass for 1.
+        kinds = [np.ravel(axis.to_frame().map(pd.api.types.is_bool)) for axis in (ours, theirs)]
+        assert kinds[0].tolist() == kinds[1].tolist()

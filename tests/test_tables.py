@@ -1,6 +1,8 @@
 """Tables as users hold them: filtered, joined, grouped, shuffled or sent through CSV."""
 
 import io
+import re
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -31,7 +33,9 @@ HANDLINGS = {
     "through CSV": through_csv,
     "twice through CSV": lambda frame: through_csv(through_csv(frame)),
     "shuffled, through CSV": lambda frame: through_csv(frame.sample(frac=1, random_state=0)),
-    "with an empty last field": lambda frame: through_csv(frame, lineterminator=",\n"),
+    "with an empty last field": lambda frame: pd.read_csv(
+        io.StringIO(frame.to_csv(lineterminator="\n").replace("\n", ",\n"))
+    ),
     "nullable": lambda frame: frame.convert_dtypes(),
 }
 each_handling = pytest.mark.parametrize("handle", HANDLINGS.values(), ids=HANDLINGS)
@@ -142,8 +146,8 @@ TRACKER = LONG.rename(columns={"time": "frame", "trace": "particle", "displaceme
 WRONG_TRACES = {
     "turned": (X.T, r"\.T"),
     "turned, through CSV": (through_csv(X.T), r"\.T"),
-    "a tracker's": (TRACKER[["frame", "particle", "x"]], "pivot"),
-    "positions": (X + 50, r"table - table\.iloc\[0\]"),
+    "a tracker's": (TRACKER[["frame", "particle", "x"]], "sl.displacements"),
+    "positions": (X + 50, "sl.displacements"),
     "stacked": (pd.concat([X, X]), "one row for each time"),
     "stacked long": (pd.concat([LONG, LONG]), "one row for each time and trace"),
     "an extra column": (X.assign(average=X.mean(axis=1)), "average"),
@@ -170,6 +174,22 @@ DOUBTFUL_TRACES = {
     "bare positions": (pd.DataFrame(X.to_numpy() + 50), "positions"),
     "positions with no time 0": (X[1:] + 50, "positions"),
     "side by side": (pd.concat([X, X], axis=1), "ignore_index"),
+    "frames from 1": (X.set_axis(pd.RangeIndex(1, 102, name="frame")), "subtract 1 "),
+    "a few, by frames from 1": (X[[0, 1]].set_axis(X.index.rename("frame") + 1), "subtract 1 "),
+    "times from 5": (X.set_axis(X.index + 5), "subtract 5 "),
+    "bare, from 1": (pd.DataFrame(X.to_numpy(), range(1, 102)), "subtract 1 "),
+    "long, from 1": (LONG.assign(time=LONG["time"] + 1), "subtract 1 "),
+    "two coordinates": (X[[0, 1]].set_axis(["x", "y"], axis=1).reset_index(), "coordinates"),
+    "coordinates with units": (
+        X[[0, 1, 2, 3]].set_axis(["X1 (nm)", "Y1 (nm)", "X2 (nm)", "Y2 (nm)"], axis=1),
+        "coordinates",
+    ),
+    "times with a digit": (X.rename_axis("t1").reset_index(), "'t1' holds the times"),
+    "times with a digit, shuffled": (
+        X.add_prefix("spider ").rename_axis("Zeit, 0.1 s").reset_index()[::-1],
+        "holds the times",
+    ),
+    "a second clock": (X.rename_axis("frame").assign(time_2=TIMES / 2), "holds the times"),
     "unknown words": (pd.DataFrame({"a": [0, 1], "b": [0, 2]}), "'time'"),
 }
 
@@ -179,6 +199,38 @@ def test_a_layout_that_may_be_wrong_gets_a_warning(table, fix):
     with pytest.warns(UserWarning, match=fix) as caught:
         sl.msd(table)
     assert caught[0].filename == __file__
+
+
+def test_frames_from_1_are_right_once_the_advice_is_taken():
+    table = DOUBTFUL_TRACES["frames from 1"][0]
+    assert sl.msd(table.set_axis(table.index - 1)).equals(sl.msd(X))
+
+
+def test_the_advice_on_positions_runs_on_tracks_that_start_late():
+    table = pd.DataFrame({7: [5, 6, 7, np.nan], 8: [np.nan, 20, 23, 26]}).rename_axis("frame")
+    with pytest.raises(ValueError, match="positions") as refusal:
+        sl.msd(table)
+    advice = re.search(r"pass (sl\.displacements.*)\.$", str(refusal.value))[1]
+    assert sl.msd(eval(advice))["msd"].tolist() == [0, 5, 20]
+
+
+@pytest.mark.parametrize("count", [1, 3, 40, 2000])
+def test_a_samplers_own_output_gets_no_warning(count):
+    teams = [WALKER, sl.Team(8, 4, 0.1), sl.Team(3, 2, 0.001, 2), sl.Team(2, 1, 0.5, 2)]
+    starts = [[1e-9, 1, 2], [0.001, 0.002, 0.003], [1, 2, 3], [0.1, 50], [10, 11, 12]]
+    for team, times, seed in product(teams, starts, range(2)):
+        traces = sl.trajectories(team, count, times, seed=seed)
+        assert sl.msd(traces).index.tolist() == times  # A warning would be an error here.
+
+
+@pytest.mark.parametrize("name", ["ALPHA_SE", "alpha se", "alpha_err", "se_alpha", "α_se", "SEM"])
+def test_a_respelt_error_is_not_taken_for_none(name):
+    summary = sl.msd(X)[["alpha", "alpha_se"]]
+    with pytest.warns(UserWarning, match="'alpha_se'") as caught:
+        sl.superdiffusive_window(summary.rename(columns={"alpha_se": name}))
+    assert caught[0].filename == __file__
+    law = sl.exact.long_run(sl.Team(2, 2, 0.1)).msd(np.geomspace(1, 1e6, 61))
+    assert sl.superdiffusive_window(law)["status"] == "closed"
 
 
 @each_handling

@@ -22,7 +22,7 @@ def spots(table: pd.DataFrame, names: dict[str, Any]) -> pd.DataFrame:
     if not is_spot.any():
         raise ValueError(f"source must have a spot with a track, a time and a position in {names}")
 
-    for role, column in text.items():
+    for role in text:
         if (is_wrong := is_spot & ~np.isfinite(found[role])).any():
             row = is_wrong.idxmax()
             raise ValueError(
@@ -51,9 +51,7 @@ def _numbers(column: pd.Series) -> pd.Series:
 def _require_no_thousands(columns: list[pd.Series]) -> None:
     """Refuse 1,234 where it may mean a thousand and more: beside 999, or beside 0.5."""
     columns = [column for column in columns if column.dtype.kind not in "iuf"]
-    marks = [
-        mark for mark in ",." if any(c.str.contains(mark, regex=False).any() for c in columns)
-    ]
+    marks = [mark for mark in ",." if any(c.str.contains(mark, regex=False).any() for c in columns)]
     for column in columns if "," in marks else []:
         for mark in marks:
             marked = column[column.str.contains(mark, regex=False)]

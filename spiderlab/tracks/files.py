@@ -17,8 +17,6 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # The first bytes of .xlsx an
 
 def named_columns(source: Any, names: dict[str, Any]) -> pd.DataFrame:
     """The columns `track`, `time` and `position`, indexed by their line or row in the source."""
-    if len({str(name).strip() for name in names.values()}) < len(names):
-        raise ValueError(f"track, time and position must name three columns, not {names}")
     if not isinstance(source, pd.DataFrame):
         return _from_text(_decoded(store.checked_path("source", source)), names)
     # trackpy keeps the frame both as the index and as a column.
@@ -102,7 +100,8 @@ def _find_heading(rows: list[list[Any]], names: dict[str, Any]) -> tuple[int, li
         words = sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in row)
         return found, words if found < len(names) else 0
 
-    heading = max(rows, key=likeness, default=[])
+    number = max(range(len(rows)), key=lambda number: likeness(rows[number]), default=0)
+    heading = rows[number] if rows else []
     for role, name in names.items():
         if (count := len(_places(heading, name))) != 1:
             found = [str(cell).strip()[:60] for cell in heading[:100]]
@@ -110,4 +109,7 @@ def _find_heading(rows: list[list[Any]], names: dict[str, Any]) -> tuple[int, li
                 f"{role} must be the name of one column, but {count or 'no'} columns are called "
                 f"{name!r}. The names found are {found}."
             )
-    return rows.index(heading), [_places(heading, name)[0] for name in names.values()]
+    places = [_places(heading, name)[0] for name in names.values()]
+    if len(set(places)) < len(places):
+        raise ValueError(f"track, time and position must name three columns, not {names}")
+    return number, places
