@@ -1,4 +1,4 @@
-"""Checks on users' arguments. Each returns a plain value, or names what is allowed."""
+"""Checks on users' arguments. Each returns the value, or raises an error on what is allowed."""
 
 import math
 import numbers
@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-# Beyond this a float64 clock no longer resolves the stretches that the kernels step by.
+from ._types import Floats
+
+# At later times, a float is too coarse for the short intervals by which the simulator advances.
 MAX_TIME = 1e13
 MAX_SAMPLE_TIMES = 10**8
 
@@ -22,7 +23,7 @@ def _number(name: str, value: Any, allowed: str) -> Any:
 
 
 def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
-    """An integer from low to high; whole floats such as 1e4 count."""
+    """An integer from low to high. A float such as 1e4 is accepted if it is a whole number."""
     allowed = "a whole number " + (f"≥ {low}" if high == math.inf else f"from {low} to {high:,}")
     number = _number(name, value, allowed)
     if not (low <= number <= high and number != math.inf and number == int(number)):
@@ -73,12 +74,12 @@ def frame(name: str, value: Any, holding: str, columns: Sequence[Any] = ()) -> N
         raise ValueError(f"{name} must be a DataFrame with {holding}, and at least one row")
 
 
-def times(values: Any) -> NDArray[np.float64]:
+def times(values: Any) -> Floats:
     """Sample times, as a new array."""
     allowed = f"one or more increasing numbers from 0 to {MAX_TIME:g}, such as [0, 10, 100]"
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"times must be {allowed}, not {values!r}")
-    if isinstance(values, range):  # The one kind that can be longer than memory.
+    if isinstance(values, range):  # A range may be too long to fit in memory as an array.
         whole("the number of times", len(values), 1, MAX_SAMPLE_TIMES)
     dtype = getattr(values, "dtype", None)
     if not (isinstance(values, range) or getattr(dtype, "kind", "O") in "iuf"):

@@ -2,5 +2,5 @@
 
 __version__ = "1.2.0"
 
-# Raise this whenever a seed starts to give other numbers: it retires stored chunks.
+# Raise this if a seed ever gives other samples. Sweeps then ignore the chunks in older folders.
 STREAMS_VERSION = 1

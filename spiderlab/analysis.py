@@ -57,7 +57,11 @@ def msd(trajectories: pd.DataFrame) -> pd.DataFrame:
     >>> import spiderlab as sl
     >>> traces = sl.trajectories(sl.Team(w=8, d=4, r=0.1), 1000, [10, 100, 1000], seed=1)
     >>> sl.msd(traces)[["mean", "msd", "alpha"]].round(1)
-    @@
+            mean    msd  alpha
+    time
+    10.0     0.1    0.2    1.8
+    100.0    2.9   12.5    1.8
+    1000.0  24.0  781.6    1.8
     """
     times, values = _tables.traces(trajectories)
     present = ~np.isnan(values)
@@ -239,7 +243,10 @@ def terminal_table(periods: pd.DataFrame) -> pd.DataFrame:
     >>> import spiderlab as sl
     >>> periods = sl.boundary_periods(sl.Team(w=2, d=2, r=0.1), 1000, seed=1)
     >>> sl.terminal_table(periods).round(2)
-    @@
+    offset     0     1     2
+    rank
+    0       1.00  0.00  0.00
+    1       0.42  0.39  0.19
     """
     offsets, tether = _tables.offsets(periods)
     width = max(tether, offsets.max()) + 1

@@ -17,13 +17,15 @@ class Spider(NamedTuple):
 
     sites: tuple[int, ...]  # Rear leg first.
     on_substrate: tuple[bool, ...]
-    unvisited: float = math.inf  # The first site that no leg has stood on; inf on all product.
+    unvisited: float = math.inf  # The first site that no leg has stood on, or inf for none.
 
 
 State = tuple[Spider, ...]
 
 
 class Hop(NamedTuple):
+    """One way for a leg to detach and land, with its rate and the state that follows."""
+
     rate: float
     spider: int
     leg: int
@@ -38,14 +40,14 @@ def initial(team: Team, start: str = "all") -> State:
 
 
 def is_allowed(team: Team, sites: tuple[int, ...], others: State) -> bool:
-    """Whether a spider may stand on these sites, given its own span and the tether."""
+    """Whether a spider may stand on these sites, given the reach of its legs and the tether."""
     if team.legs == 2 and sites[1] - sites[0] not in (1, 2):
         return False
     return all(abs(own - far) <= team.d for other in others for far in other.sites for own in sites)
 
 
 def landed(spider: Spider, leg: int, to: int) -> Spider:
-    """The spider once a leg has left its site, cleaving it, and landed on `to`."""
+    """The spider after one leg has left its site, cleaving it, and has landed on the site `to`."""
     fresh = to == spider.unvisited
     sites, on_substrate = (
         _replaced(spider.sites, leg, to),
@@ -77,6 +79,7 @@ def hops(team: Team, state: State) -> list[Hop]:
 
 
 def at_boundary(state: State) -> bool:
+    """Whether any leg is on substrate, which defines a boundary (B) period."""
     return any(any(spider.on_substrate) for spider in state)
 
 

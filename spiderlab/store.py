@@ -271,7 +271,9 @@ def dataset(name: str) -> pd.DataFrame:
     >>> import spiderlab as sl
     >>> steps = sl.dataset("mean_steps").query("w == 8 and d == 4")
     >>> steps[["legs", "mean_steps"]].round(1)
-    @@
+         legs  mean_steps
+    58      1         7.2
+    135     2         4.2
     """
     package = Path(__file__).parent
     # A wheel has the files inside the package, and a clone has them beside it.

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from . import _checks
 
-# The kernels' 16-bit lanes set both limits: see _engine/kernels/lanes.py.
+# The simulator keeps sites in 16 bits, which sets both limits: see _engine/kernels/lanes.py.
 MAX_W = 1024
 MAX_D = 10_000
 STARTS = ("all", "front")
@@ -19,22 +19,35 @@ class _Fields(NamedTuple):
     rebind: bool
 
 
-# A tuple and not a dataclass, as pandas' to_parquet needs .attrs that it can write as JSON.
+# This is a tuple and not a dataclass, since pandas' to_parquet must write .attrs as JSON.
 class Team(_Fields):
-    """A team of spiders on parallel tracks: frozen, hashable, and drawn in Jupyter.
+    """A team of molecular spiders, each on its own track and all tethered together.
+
+    A team cannot be changed, but `team._replace(d=8)` gives a copy with another value. Jupyter
+    draws it in its starting position.
 
     Parameters
     ----------
     w : int
-        The number of spiders, 1 to 1,024.
+        The number of spiders, from 1 to 1,024.
     d : int
-        The tether: legs of different spiders are at most d sites apart. 1 to 10,000.
+        The length of the tether, from 1 to 10,000 sites. Legs of different spiders are never
+        further apart than this.
     r : float
-        The rate of leaving substrate, 0 < r ≤ 1. Product is left at rate 1.
+        The rate at which a leg leaves substrate and so cleaves it, with 0 < r ≤ 1. A leg leaves
+        product at rate 1, which sets the unit of time.
     legs : int
-        Legs a spider, 1 or 2.
+        The legs of each spider, 1 or 2.
     rebind : bool
-        Whether a leg that has a free neighbouring site may still land on its own.
+        If True, as in the paper, a leg may land on the site that it has just left. If False, it
+        must move whenever a neighbouring site is free.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> team = sl.Team(w=8, d=4, r=0.1)
+    >>> team._replace(legs=2)
+    Team(w=8, d=4, r=0.1, legs=2, rebind=True)
     """
 
     __slots__ = ()
@@ -55,6 +68,7 @@ class Team(_Fields):
         return cls(*values)
 
     def _repr_svg_(self) -> str:
+        """The picture that Jupyter shows, with 24 pixels from one site or track to the next."""
         shown, half = min(self.w, 8), min(self.d + 2, 9)
         parts = []
         for track in range(shown):
@@ -82,10 +96,10 @@ def checked(team: Any) -> Team:
 
 
 def is_frozen(team: Team) -> bool:
-    """Two-legged spiders on a tether of 1 have no free site, ever."""
+    """Whether the team can never move: two-legged spiders on a tether of 1 have no free site."""
     return team.legs == 2 and team.d == 1 and team.w > 1
 
 
 def span(team: Team) -> int:
-    """The most sites between any two legs. It replaces d, which a lone spider ignores."""
+    """The greatest distance between any two legs. It is d, except for a lone spider."""
     return team.d if team.w > 1 else team.legs

@@ -1,7 +1,11 @@
-"""The r→0 theory of two tethered spiders, generated from the rules.
+"""The paper's theory of two tethered spiders, in the limit of very slow cleavage (r → 0).
 
-Its conventions are not the simulator's: see docs/model.md. Centres of mass are numbered as in the
-paper's state matrices, where the lagging spider cleaves site `legs`.
+The two tracks' first substrates are some gap apart. At the largest gap only the lagging spider can
+cleave, and the boundary period goes on only if that spider then steps forward before it steps back.
+Until it has done either, it is "in limbo". All of this is computed from the model's rules.
+
+The theory counts steps in another way than the simulator does: see docs/model.md. Sites are
+numbered as in the paper's state matrices, so that the lagging spider cleaves the site `legs`.
 """
 
 from collections import Counter, defaultdict
@@ -41,6 +45,7 @@ def _largest_gap(team: Team) -> int:
 
 
 def _stances(team: Team, low: int, high: int) -> list[tuple[int, ...]]:
+    """Every way for one spider to stand with its rear leg on a site from `low` to `high`."""
     return [
         (rear, *ahead)
         for rear in range(high, low - 1, -1)
@@ -49,7 +54,7 @@ def _stances(team: Team, low: int, high: int) -> list[tuple[int, ...]]:
 
 
 def _microstates(team: Team) -> list[State]:
-    """Lagging spider, then leader, at the instant of the cleavage. All that follows is product."""
+    """The pair's states just after the lagging spider has cleaved, with that spider first."""
     site, product = team.legs, (False,) * team.legs
     return [
         (Spider(lagging, product), Spider(leading, product))
@@ -61,14 +66,16 @@ def _microstates(team: Team) -> list[State]:
 
 
 def _whole_step(state: State) -> str:
-    """B once the first spider's centre has gone from 1 to 2, and D once it has gone to 0."""
+    """Say "B" if the first spider's centre has gone from 1 to 2, "D" if to 0, and otherwise ""."""
     return {2.0: "B", 0.0: "D"}.get(rules.position(state[:1]), "")
 
 
 def _absorb(team: Team, starts: list[State]) -> _Limbo:
-    """Solve for the chance of B before D from a uniform start, by eliminating state after state.
+    """The chance to reach "B" before "D", from one of the starting states picked at random.
 
-    Nothing is subtracted (Grassmann, Taksar and Heyman), so no r is too small.
+    This is an absorbing Markov chain. We remove its states one by one, and pass the hops into each
+    on to the states that it leads to. The method is Grassmann, Taksar and Heyman's. It subtracts
+    nothing, so it loses no digits however small r is.
     """
     rates: dict[Any, Counter[Any]] = {"start": Counter(starts)}
     sources: dict[Any, set[Any]] = defaultdict(set, {state: {"start"} for state in starts})
@@ -83,7 +90,7 @@ def _absorb(team: Team, starts: list[State]) -> _Limbo:
             rates[state][outcome or hop.after] += hop.rate  # type: ignore[assignment]
             sources[outcome or hop.after].add(state)
 
-    # In the order of the leader's position, each state has few neighbours left.
+    # Removing states in the order of the leader's position keeps each one's neighbours few.
     for state in sorted(queue, key=lambda state: state[::-1]):
         exits = rates.pop(state)
         del exits[state]
@@ -101,22 +108,88 @@ def _limbo(team: Team) -> _Limbo:
 
 
 def survival_probability(d: int, legs: int) -> float:
-    """Π: the chance that the lagging spider, having cleaved, steps forward before it steps back.
+    """Solve for Π, the chance that a pair of spiders survives its largest gap as r → 0.
 
-    It is solved from the absorbing chain of both spiders, averaged over the microstates.
+    At the largest gap between the tracks' first substrates, the lagging spider cleaves. Π is the
+    chance that it then takes a whole step forward, to fresh substrate, before it takes one back.
+
+    Parameters
+    ----------
+    d : int
+        The tether, in sites. It must be at least `legs`, or the pair could not move.
+    legs : int
+        The legs of each spider, 1 or 2.
+
+    Returns
+    -------
+    float
+        Π, averaged over the microstates in which the cleavage can happen.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> round(sl.theory.survival_probability(d=2, legs=2), 4)
+    0.6534
     """
     return _limbo(_pair(d, legs)).survival
 
 
 def expected_steps(d: int, legs: int) -> float:
-    """The theory's ⟨S⟩ = (N − 1 + Π)/(1 − Π), with N = d + 1 for one leg and d for two."""
+    """Compute the theory's ⟨S⟩, the mean steps of a pair's boundary period as r → 0.
+
+    It is (N − 1 + Π)/(1 − Π), where Π is `survival_probability` and N is the largest gap: d + 1
+    for one leg, and d for two. Simulated periods do not tend to this value, because they start
+    from a gap of 0 and end as soon as no leg is on substrate. Chapter 1 derives both.
+
+    Parameters
+    ----------
+    d : int
+        The tether, in sites. It must be at least `legs`, or the pair could not move.
+    legs : int
+        The legs of each spider, 1 or 2.
+
+    Returns
+    -------
+    float
+        ⟨S⟩, in steps of one site.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> round(sl.theory.expected_steps(d=4, legs=1), 4)
+    9.0
+    """
     team = _pair(d, legs)
     survival = _limbo(team).survival
     return (_largest_gap(team) - 1 + survival) / (1 - survival)
 
 
 def gap_chain(d: int, legs: int) -> pd.DataFrame:
-    """For each gap between the first substrates, what the next cleavage does, as probabilities."""
+    """Tabulate the Markov chain of the gap between a pair's first substrates, as r → 0.
+
+    Parameters
+    ----------
+    d : int
+        The tether, in sites. It must be at least `legs`, or the pair could not move.
+    legs : int
+        The legs of each spider, 1 or 2.
+
+    Returns
+    -------
+    DataFrame
+        A row for each gap, in sites, with the probabilities that the next cleavage `narrows` the
+        gap, `widens` it, or `ends` the boundary period.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> sl.theory.gap_chain(d=1, legs=1)
+         narrows  widens  ends
+    gap
+    0        0.0     1.0   0.0
+    1        0.5     0.5   0.0
+    2        0.5     0.0   0.5
+    """
     team = _pair(d, legs)
     survival = _limbo(team).survival
     rows = [(0, 1, 0), *[(0.5, 0.5, 0)] * (_largest_gap(team) - 1), (survival, 0, 1 - survival)]
@@ -124,7 +197,32 @@ def gap_chain(d: int, legs: int) -> pd.DataFrame:
 
 
 def microstates(d: int, legs: int) -> pd.DataFrame:
-    """The equally likely stances at the largest gap: the legs' sites, and each first substrate."""
+    """List the ways in which a pair can stand when the lagging spider cleaves at the largest gap.
+
+    The theory takes all of these microstates to be equally likely.
+
+    Parameters
+    ----------
+    d : int
+        The tether, in sites. It must be at least `legs`, or the pair could not move.
+    legs : int
+        The legs of each spider, 1 or 2.
+
+    Returns
+    -------
+    DataFrame
+        A row for each microstate. `lagging` and `leading` are tuples of the sites of each spider's
+        legs. `lagging_substrate` and `leading_substrate` are the first substrate on each track.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> sl.theory.microstates(d=1, legs=1)
+      lagging leading  lagging_substrate  leading_substrate
+    1    (1,)    (2,)                  1                  3
+    2    (1,)    (1,)                  1                  3
+    3    (1,)    (0,)                  1                  3
+    """
     team = _pair(d, legs)
     stances = [(lagging.sites, leading.sites) for lagging, leading in _microstates(team)]
     frame = pd.DataFrame(stances, pd.RangeIndex(1, len(stances) + 1), ["lagging", "leading"])
@@ -134,7 +232,29 @@ def microstates(d: int, legs: int) -> pd.DataFrame:
 
 
 def state_matrix(d: int, legs: int) -> pd.DataFrame:
-    """Start (S), limbo (L), boundary (B) and diffusive (D) states, by the two centres of mass."""
+    """Label the states that a pair can reach after a cleavage at the largest gap, as in the paper.
+
+    Parameters
+    ----------
+    d : int
+        The tether, in sites. It must be at least `legs`, or the pair could not move.
+    legs : int
+        The legs of each spider, 1 or 2.
+
+    Returns
+    -------
+    DataFrame
+        A row for each centre of mass of the lagging spider and a column for each of the leader, in
+        sites. A cell is "S" for a starting state, "L" for limbo (the lagging spider has not yet
+        gone a whole step), "B" if it is back on the boundary, "D" if it has stepped back so that
+        the team diffuses, and "" if the pair cannot get there. `plots.state_matrix` draws it.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> sl.theory.state_matrix(d=1, legs=1).loc[1.0].tolist()
+    ['S', 'S', 'S']
+    """
     labels = {
         (rules.position(state[:1]), rules.position(state[1:])): label
         for state, label in _limbo(_pair(d, legs)).labels.items()
@@ -143,10 +263,27 @@ def state_matrix(d: int, legs: int) -> pd.DataFrame:
 
 
 def forward_probability(r: float) -> float:
-    """Antal and Krapivsky's p₊, solved from the chain of a lone two-legged spider.
+    """Solve for p₊, the chance that a lone two-legged spider at the boundary steps forward.
 
-    The spider does not rebind, and starts stretched with its front leg on substrate. p₊ is the
-    chance that it takes a whole step forward before one back. r may be 0, for the limit.
+    As in Antal and Krapivsky's model, a leg never lands on the site that it left. The spider starts
+    stretched, with its front leg on substrate.
+
+    Parameters
+    ----------
+    r : float
+        The rate of leaving substrate, from 0 to 1, where product is left at rate 1. With 0, the
+        result is the limit r → 0.
+
+    Returns
+    -------
+    float
+        The chance of a whole step forward before a whole step back. It equals (5 + r)/(8 + 4r).
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> round(sl.theory.forward_probability(0), 4)
+    0.625
     """
     r = _checks.real("r", r, 0, 1)
     team = Team(1, 1, max(r, 1e-100), legs=2, rebind=False)
