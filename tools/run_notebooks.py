@@ -1,5 +1,6 @@
 """Run the notebooks named, or all of them, and store them as they are committed."""
 
+import base64
 import os
 import sys
 import time
@@ -7,14 +8,18 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from pictures import in_256_colours
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
+# Twice the pixels at the same size on the page, so that figures are sharp on a projector.
+SHARP_FIGURES = "--InlineBackend.figure_formats=retina"
 
 
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
+    client.extra_arguments = [SHARP_FIGURES]
     client.execute(cwd=path.parent, env=os.environ | {"TQDM_DISABLE": "1"})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
@@ -23,6 +28,8 @@ def run(path: Path) -> None:
             data.pop(LIVE_WIDGET, None)
             if "image/png" in data:
                 data.pop("text/html", None)
+                png = in_256_colours(base64.b64decode(data["image/png"]))
+                data["image/png"] = base64.b64encode(png).decode()
     notebook.metadata.language_info.pop("version", None)
     nbformat.write(notebook, path)
 
