@@ -1,0 +1,119 @@
+"""One slide as HTML."""
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from bs4 import BeautifulSoup
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from .cells import excerpt, named_cell, notebook_of
+from .prose import REFERENCE, prose_html
+from .tables import table_html, table_of
+from .talks import Block, Slide, TalkError, located
+
+# Gives the HTML of a chapter's sliders, from its name and any of w, d, r and legs.
+Panel = Callable[..., str]
+
+
+@dataclass
+class Rendered:
+    slide: Slide
+    title: str
+    body: str
+    notes: str
+
+
+def plain(markup: str) -> str:
+    return BeautifulSoup(markup, "html.parser").get_text()
+
+
+def _line(text: str, slide: Slide) -> str:
+    return prose_html(text, slide.talk, inline=True)
+
+
+def _text(block: Block, slide: Slide) -> str:
+    return prose_html(block.text, slide.talk)
+
+
+def _figure(block: Block, slide: Slide) -> str:
+    png, inches = named_cell(slide.talk, block.text).picture(block.options.get("which", "1"))
+    alt = html.escape(plain(_line(block.options.get("alt", slide.title), slide)))
+    return f'<img alt="{alt}" data-inches="{inches:.2f}" src="data:image/png;base64,{png}">'
+
+
+def _table(block: Block, slide: Slide) -> str:
+    table = table_of(named_cell(slide.talk, block.text))
+    return table_html(table, block.options, lambda text: _line(text, slide))
+
+
+def _code(block: Block, slide: Slide) -> str:
+    source = excerpt(named_cell(slide.talk, block.text).source, block.options)
+    return f"<pre>{highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()}</pre>"
+
+
+def _output(block: Block, slide: Slide) -> str:
+    printed = excerpt(named_cell(slide.talk, block.text).printed(), block.options)
+    return f"<pre>{html.escape(printed)}</pre>"
+
+
+def _number(block: Block, slide: Slide) -> str:
+    if not REFERENCE.search(block.text):
+        raise TalkError("@number needs a number from the notebook, as in @number {{CELL}}")
+    label = _line(block.options.get("label", ""), slide)
+    return f'<p class="value">{_line(block.text, slide)}</p>\n<p class="label">{label}</p>'
+
+
+def _animation(block: Block, slide: Slide) -> str:
+    return '<img alt="A team of spiders walks along its tracks." src="_static/slides/team.gif">'
+
+
+def _panel(block: Block, slide: Slide, panel: Panel | None) -> str:
+    chapter = notebook_of(slide.talk, block.text).stem
+    cell = named_cell(slide.talk, f"{chapter}/panel")
+    if panel is None:
+        return f'<img alt="The panel" src="data:image/png;base64,{cell.picture()[0]}">'
+    try:
+        return panel(chapter, **{name: float(value) for name, value in block.options.items()})
+    except ValueError as error:
+        raise TalkError(str(error)) from None
+
+
+CONTENT = {
+    "text": _text,
+    "figure": _figure,
+    "table": _table,
+    "code": _code,
+    "output": _output,
+    "number": _number,
+    "animation": _animation,
+}
+
+
+def _body(slide: Slide, panel: Panel | None) -> str:
+    makers = {**CONTENT, "panel": partial(_panel, panel=panel)}
+    columns, step = [""], 0
+    for block in slide.blocks:
+        if block.kind == "beside":
+            columns.append("")
+        elif block.kind == "reveal":
+            step += 1
+        elif block.kind in makers:
+            with located(block.place):
+                content = makers[block.kind](block, slide)
+            later = f' fragment" data-fragment-index="{step}' if step else ""
+            columns[-1] += f'<div class="block-{block.kind}{later}">{content}</div>\n'
+    return "".join(f'<div class="column">{column}</div>' for column in columns)
+
+
+def render(slide: Slide, panel: Panel | None = None) -> Rendered:
+    with located(slide.place):
+        title = _line(slide.title, slide)
+    notes = ""
+    for block in slide.notes:
+        with located(block.place):
+            notes += _text(block, slide)
+    return Rendered(slide, title, _body(slide, panel), notes)
