@@ -2,7 +2,7 @@
 PYTHON ?= python3
 RUN := .venv/bin/python -m
 
-.PHONY: install lab test lint test-release bench bias notebooks handouts
+.PHONY: install lab test test-quick lint test-release bench bias notebooks handouts
 
 install: .venv/has-dev
 
@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 	$(RUN) pip install --quiet --no-compile --constraint requirements.txt --editable ".[$*]"
 	touch $@
 
-# The settings in tools/lab keep jupyterlab-deck from clipping its slides.
+# The settings in tools/lab enlarge the text and turn off JupyterLab's news.
 lab: .venv/has-lab
 	$(RUN) jupyterlab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=. \
 		--LabApp.app_settings_dir=tools/lab notebooks/00-the-model.ipynb $(LAB_FLAGS)
@@ -22,6 +22,9 @@ lab: .venv/has-lab
 # Two files at a time, each in its own order, which a notebook's cells need.
 test: .venv/has-test
 	$(RUN) pytest -n 2 --dist loadfile
+
+test-quick: .venv/has-test
+	$(RUN) pytest -q -n 2 --dist loadfile -m "not slow and not release" tests spiderlab
 
 lint: .venv/has-lint
 	$(RUN) ruff check .
@@ -41,4 +44,4 @@ notebooks: .venv/has-lab
 	.venv/bin/python tools/run_notebooks.py
 
 handouts: .venv/has-book
-	.venv/bin/python tools/handouts.py
+	.venv/bin/python tools/handouts.py $(HANDOUTS_FLAGS)

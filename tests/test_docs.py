@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 from support import ROOT, python_blocks
 
-PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def name(path):
@@ -17,11 +17,12 @@ def name(path):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if python_blocks(page.read_text("utf-8"))], ids=name
 )
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_the_code_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names = {"__name__": "__main__"}  # As in a script, so that guarded code runs too.
     with matplotlib.rc_context():
         for block in python_blocks(page.read_text("utf-8")):
             if "SLURMCluster" in block:  # It needs a cluster, as the page says.
@@ -29,6 +30,7 @@ def test_the_code_runs(page, tmp_path, monkeypatch):
             else:
                 exec(block, names)
     assert "sl" in names
+    assert ("remote" in names) == ("LocalCluster" in page.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=name)

@@ -1,17 +1,21 @@
 """The committed package, installed as a stranger would: `make test-release`."""
 
 import os
+import re
 import shutil
 import sys
 import venv
 
 import nbformat
 import pytest
+from packaging.version import Version
 from support import ROOT, python_blocks, run, run_python
 
 import spiderlab as sl
 
 pytestmark = pytest.mark.release
+UV = [sys.executable, "-m", "uv"]
+PINS = (ROOT / "requirements.txt").read_text("utf-8")
 
 
 @pytest.fixture(scope="module", params=["wheel", "git"])
@@ -52,5 +56,36 @@ def test_a_chapter_runs_alone_from_any_folder(python, tmp_path):
 
 def test_reproduce(python, tmp_path):
     run([python, "-m", "spiderlab", "reproduce", "--quick", "--out", "my data"], cwd=tmp_path)
-    for stored in (ROOT / "data").glob("*.parquet"):
-        assert list(sl.load(tmp_path / "my data" / stored.name)) == list(sl.load(stored))
+    written = list((tmp_path / "my data").glob("*.parquet"))
+    assert len(written) == 8
+    for path in written:
+        assert list(sl.load(path)) == list(sl.dataset(path.stem))
+
+
+@pytest.mark.parametrize(
+    ("version", "platform"),
+    [
+        ("3.11", "x86_64-manylinux_2_28"),
+        ("3.14", "x86_64-pc-windows-msvc"),
+        ("3.15", "x86_64-pc-windows-msvc"),
+        ("3.15", "aarch64-apple-darwin"),
+        ("3.12", "x86_64-apple-darwin"),
+    ],
+)
+def test_the_pins_install_from_wheels_alone(version, platform):
+    target = ["--python-version", version, "--python-platform", platform, "--only-binary", ":all:"]
+    sources = [ROOT / "requirements.txt", ROOT / "pyproject.toml", "--extra", "dev"]
+    resolved = run([*UV, "pip", "compile", *sources, *target, "--no-header", "--no-annotate"])
+    assert "numba==" in resolved and set(resolved.split()) <= set(PINS.split())
+
+
+def test_seeds_give_their_samples_on_the_oldest_pinned_numba(tmp_path):
+    oldest = min(re.findall(r"^numba==(\S+)", PINS, re.MULTILINE), key=Version)
+    run([*UV, "venv", "--python", sys.executable, tmp_path / "env"])
+    python = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    run([*UV, "pip", "install", "--python", python, f"numba=={oldest}", "pytest", "-e", ROOT])
+    assert run_python("import numba; print(numba.__version__)", python).strip() == oldest
+    # Its own cache, so that this numba's kernels do not replace those of the other tests.
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    plain = ["--noconftest", "-o", "addopts=", ROOT / "tests" / "test_promises.py"]
+    assert " passed" in run([python, "-m", "pytest", *plain], env=environment)
