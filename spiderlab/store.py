@@ -214,8 +214,8 @@ def _remedy(frame: pd.DataFrame) -> str:
         return "Give each column a name of its own, with frame.set_axis(names, axis=1)."
     if not _checked_encoding(pd.DataFrame(0, [0], frame.columns)):
         return "Make its column labels text: frame.rename(columns=str)."
-    values = frame.reset_index(drop=True)
-    if odd := [label for label in frame if not _checked_encoding(values[[label]])]:
+    columns = frame.reset_index(drop=True).items()
+    if odd := [label for label, column in columns if not _checked_encoding(column.to_frame("x"))]:
         return f"Make these columns numbers or text, as by frame.astype(dict.fromkeys({odd}, str))."
     return "Make its row labels text: frame.rename(index=str)."
 
