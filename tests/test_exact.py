@@ -64,7 +64,7 @@ def test_sizes_are_known_before_a_chain_is_built(w, d, legs):
     for start in ("all", "front"):
         assert sl.exact.boundary_period(team, start).states <= sizes.period_states(team, start)
     chain = chains.build(team, rules.Spider(tuple(range(legs)), (False,) * legs))
-    assert len(chain.kind) == sizes.shapes(team)
+    assert len(chain.states) == sizes.shapes(team)
 
 
 @pytest.mark.parametrize("team", [(16, 8, 0.1), (128, 1000, 0.1, 2), (1024, 10_000, 1)])

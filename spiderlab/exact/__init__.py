@@ -1,4 +1,8 @@
-"""Noise-free answers at any r, from the Markov chains that the rules generate."""
+"""Exact answers for small teams at any r, with no sampling noise.
+
+Each function builds the team's Markov chain from the model's rules, and solves linear equations
+on it. A chain grows quickly with w and d, and one that is too large raises `TooLargeError`.
+"""
 
 from .diffusion import diffusion_constant
 from .periods import BoundaryPeriod, boundary_period

@@ -1,148 +1,160 @@
-"""The team's Markov chain, with translation and the order of the spiders factored out.
+"""The team's Markov chain: all its states, and the transitions between them.
 
-A spider is the site of its rear leg and a kind: all else about it, as seen from that leg.
-The rules give each kind's hops once; numpy then applies them to whole layers of states.
+Two states count as one if they differ only by a shift along the tracks, or in which spider is
+which. That keeps the chain finite and small.
+
+A spider is described by the site of its rear leg and by its *kind*: where its other leg and its
+track's first unvisited site are, counted from the rear leg, and which legs are on substrate. The
+two are packed into one integer, rear × (the number of kinds) + kind. A state is a sorted row of w
+such integers, in which the rearmost leg is on site 0.
+
+`rules.py` is asked once for the hops of each kind. numpy then applies them to many states at once.
 """
 
 import contextlib
-import math
 import threading
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from .. import rules
+from .._types import Flags, Floats, Integers
 from ..team import Team, span
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-
 _MOVE = np.dtype([("weight", "f8"), ("shift", "i4"), ("kind", "i4"), ("cleaves", "?")])
-_lock, _limit, _solves = threading.Lock(), contextlib.ExitStack(), 0
+_lock, _limits = threading.Lock(), list[threadpool_limits]()
 
 
 class Chain(NamedTuple):
-    """States by spider, the first state being the start; then one entry for each transition."""
+    """Two arrays with a row for each state, and then six with an entry for each transition."""
 
-    kinds: list[rules.Spider]
-    kind: NDArray[np.int32]
-    rear: NDArray[np.int32]
+    states: Integers  # The first is the start.
+    unvisited: Floats  # Each track's first unvisited site.
     source: Integers
     target: Integers
-    weight: Floats  # The rate, short of the factor r of a hop that cleaves.
-    cleaves: NDArray[np.bool_]
+    weight: Floats  # The rate, without the factor r of a hop that cleaves.
+    cleaves: Flags
+    lifts: Flags  # Whether the wall lifts the team after the hop.
     shift: Integers  # How far the team's rearmost leg moves.
-    lifts: NDArray[np.bool_]  # Whether the wall then lifts the team.
-
-
-def _kinds_and_moves(
-    team: Team, first: rules.Spider, depth: int
-) -> tuple[list[rules.Spider], NDArray[Any]]:
-    """All kinds, and their moves by whether the tether is taut behind and ahead."""
-    team = team._replace(d=span(team), r=1.0)
-    kinds, numbers, table = [first], {first: 0}, []
-    for spider in kinds:
-        moves = np.zeros((2, 2, 4), _MOVE)
-        for behind, ahead in product((0, 1), (0, 1)):
-            anchors = (team.d,) * behind + (spider.sites[-1] - team.d,) * ahead
-            for slot, hop in enumerate(
-                rules.spider_hops(team, (spider, rules.Spider(anchors, ())), 0)
-            ):
-                moved = hop.after[0]
-                shift = moved.sites[0]
-                kind = moved._replace(
-                    sites=tuple(site - shift for site in moved.sites),
-                    unvisited=moved.unvisited - shift,
-                )
-                # In a period, or behind a wall, no track's substrate is as far off as this.
-                if moved == spider or 2 * team.d + 3 + depth < kind.unvisited < math.inf:
-                    continue
-                if kind not in numbers:
-                    numbers[kind] = len(kinds)
-                    kinds.append(kind)
-                moves[behind, ahead, slot] = hop.rate, shift, numbers[kind], hop.cleaves
-        table.append(moves)
-    return kinds, np.array(table)
 
 
 def build(team: Team, first: rules.Spider, depth: int = 0) -> Chain:
-    """Every state that w copies of `first` reach.
+    """Find every state that w copies of the spider `first` can reach, by breadth-first search.
 
-    If they start on substrate, leaving it ends the chain, unless there is a wall. That lifts the
-    team by one site whenever its leading leg is more than `depth` sites from all substrate.
+    If they start on substrate, the chain ends when no leg is on it any more. With a `depth` it
+    goes on instead, and a wall lifts the team one site forward whenever its leading leg is more
+    than `depth` sites behind the nearest substrate.
     """
-    kinds, table = _kinds_and_moves(team, first, depth)
-    length = np.array([kind.sites[-1] for kind in kinds])
-    is_endless = depth > 0 or not any(first.on_substrate)
-    goes_on = np.array([any(kind.on_substrate) or is_endless for kind in kinds])
-    unvisited = np.array([kind.unvisited for kind in kinds])
-    number_of = {kind: number for number, kind in enumerate(kinds)}
-    lifted = np.array([number_of.get(k._replace(unvisited=k.unvisited - 1), 0) for k in kinds])
-
-    layer = np.zeros((1, team.w), np.int32)
+    kinds = _Kinds(team, first, depth)
+    layer = np.zeros((1, team.w), np.int32)  # The states that were found last.
     numbers, layers, transitions = {layer.tobytes(): 0}, [], []
     while len(layer):
         layers.append(layer)
         known = len(numbers)
-        rear, kind = np.divmod(layer, len(kinds))
-        front = rear + length[kind]
-        taut_behind = front.max(axis=1, keepdims=True) - rear >= span(team)
-        taut_ahead = front >= span(team)
+        row, after, weight, cleaves = kinds.hop(layer)
+        lifts = kinds.lift(after) if depth else np.zeros(len(after), bool)
 
-        # Equal spiders lead to the same state: move the first of each run, at the run's rate.
-        heads = np.flatnonzero(np.diff(layer, axis=1, prepend=-1))
-        copies = np.diff(heads, append=layer.size)
-        moves = table[kind.flat[heads], 1 * taut_behind.flat[heads], 1 * taut_ahead.flat[heads]]
-        is_live = goes_on[kind].max(axis=1)[heads // team.w]
-        head, slot = np.nonzero(moves["weight"] * is_live[:, None])
-        move, (state, spider) = moves[head, slot], np.divmod(heads[head], team.w)
-
-        after = layer[state]
-        moved = (rear[state, spider] + move["shift"]) * len(kinds) + move["kind"]
-        after[np.arange(len(after)), spider] = moved
-        lifts = np.zeros(len(after), bool)
-        if depth:
-            rear, kind = np.divmod(after, len(kinds))
-            lifts = (rear + unvisited[kind]).min(axis=1) - (rear + length[kind]).max(axis=1) > depth
-            after[lifts] = rear[lifts] * len(kinds) + lifted[kind[lifts]]
+        # Sort the spiders and move the rearmost leg to site 0, so that equal states look equal.
         after.sort(axis=1)
-        shift = after[:, 0] // len(kinds)
-        after -= shift[:, None] * len(kinds)
+        shift = after[:, 0] // kinds.count
+        after -= shift[:, None] * kinds.count
 
-        keys = after.view(f"V{4 * team.w}").ravel().tolist()
+        # Look each state up by its bytes. One that is new gets the next free number.
+        keys = after.view(f"V{layer[0].nbytes}").ravel().tolist()
         target = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
-        source = state + known - len(layer)
-        weight = move["weight"] * copies[head]
-        transitions.append((source, target, weight, move["cleaves"], shift, lifts))
+        transitions.append((known - len(layer) + row, target, weight, cleaves, lifts, shift))
         reached, first_seen = np.unique(target, return_index=True)
         layer = after[first_seen[reached >= known]]
 
-    rear, kind = np.divmod(np.concatenate(layers), len(kinds))
-    return Chain(kinds, kind, rear, *map(np.concatenate, zip(*transitions, strict=True)))
+    states = np.concatenate(layers)
+    unvisited = states // kinds.count + kinds.unvisited[states % kinds.count]
+    return Chain(states, unvisited, *map(np.concatenate, zip(*transitions, strict=True)))
+
+
+def runs(states: Integers) -> tuple[Integers, Integers]:
+    """Where each run of equal spiders begins in the flattened states, and how long it is."""
+    starts = np.flatnonzero(np.diff(states, axis=1, prepend=-1))
+    return starts, np.diff(starts, append=states.size)
+
+
+class _Kinds:
+    """Arrays with an entry for each kind of spider that can occur, and the steps that use them."""
+
+    def __init__(self, team: Team, first: rules.Spider, depth: int) -> None:
+        self.span, self.depth = span(team), depth
+        team = team._replace(d=self.span, r=1.0)
+        # Neither in a period nor behind a wall is a track's substrate further off than this.
+        furthest = 2 * self.span + 3 + depth
+        kinds, numbers, tables = [first], {first: 0}, []
+        for spider in kinds:  # The list grows as new kinds are found.
+            # The moves depend on whether the tether is taut behind, and ahead. There are at most 4.
+            tables.append(np.zeros((2, 2, 4), _MOVE))
+            for behind, ahead in product((0, 1), (0, 1)):
+                # A made-up teammate, with a leg at the tether's full length on each taut side.
+                mate = rules.Spider((team.d,) * behind + (spider.sites[-1] - team.d,) * ahead, ())
+                for slot, hop in enumerate(rules.spider_hops(team, (spider, mate), 0)):
+                    sites, on_substrate, unvisited = hop.after[0]
+                    seen_from_rear = tuple(site - sites[0] for site in sites)
+                    kind = rules.Spider(seen_from_rear, on_substrate, unvisited - sites[0])
+                    if hop.after[0] == spider or furthest < kind.unvisited < np.inf:
+                        continue
+                    if numbers.setdefault(kind, len(kinds)) == len(kinds):
+                        kinds.append(kind)
+                    tables[-1][behind, ahead, slot] = hop.rate, sites[0], numbers[kind], hop.cleaves
+
+        self.count, self.moves = len(kinds), np.array(tables)
+        self.length = np.array([kind.sites[-1] for kind in kinds])
+        self.unvisited = np.array([kind.unvisited for kind in kinds])
+        is_endless = depth > 0 or not any(first.on_substrate)
+        self.goes_on = np.array([any(kind.on_substrate) or is_endless for kind in kinds])
+        # A lift brings a spider one site nearer to its substrate.
+        nearer = (kind._replace(unvisited=kind.unvisited - 1) for kind in kinds)
+        self.lifted = np.array([numbers.get(kind, 0) for kind in nearer])
+
+    def hop(self, states: Integers) -> tuple[Integers, Integers, Floats, Flags]:
+        """For every hop: the row that it leaves, the state after it, its weight, if it cleaves."""
+        rear, kind = np.divmod(states, self.count)
+        front = rear + self.length[kind]
+        taut_behind = (front.max(axis=1, keepdims=True) - rear >= self.span).astype(int)
+        taut_ahead = (front >= self.span).astype(int)
+
+        # Equal spiders lead to the same state, so move only the first of a run, at the run's rate.
+        movers, copies = runs(states)
+        rows, spiders = np.divmod(movers, states.shape[1])
+        moves = self.moves[kind.flat[movers], taut_behind.flat[movers], taut_ahead.flat[movers]]
+        mover, slot = np.nonzero(moves["weight"] * self.goes_on[kind].any(axis=1)[rows, None])
+        move, row, spider = moves[mover, slot], rows[mover], spiders[mover]
+
+        after, new_rear = states[row], rear[row, spider] + move["shift"]
+        after[np.arange(len(after)), spider] = new_rear * self.count + move["kind"]
+        return row, after, move["weight"] * copies[mover], move["cleaves"]
+
+    def lift(self, states: Integers) -> Flags:
+        """Lift, in place, the states that are too far behind the substrate, and say which."""
+        rear, kind = np.divmod(states, self.count)
+        gap = (rear + self.unvisited[kind]).min(axis=1) - (rear + self.length[kind]).max(axis=1)
+        lifts: Flags = gap > self.depth
+        states[lifts] = rear[lifts] * self.count + self.lifted[kind[lifts]]
+        return lifts
 
 
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
-    """BLAS threads gain these solves nothing, and slow them sevenfold when the cores are busy.
+    """Keep BLAS to one thread. More gain nothing here, and are 7 times slower on busy cores.
 
-    The setting is the whole process's: the first solve to begin makes it, and the last undoes it.
+    The setting holds for the whole process, and solves may overlap in time. Each one that ends
+    undoes the newest limit, so the user's own setting comes back only when the last has ended.
     """
-    global _solves
     with _lock:
-        if not _solves:
-            _limit.enter_context(threadpool_limits(1, "blas"))
-        _solves += 1
+        _limits.append(threadpool_limits(1, "blas"))
     try:
         yield
     finally:
         with _lock:
-            _solves -= 1
-            if not _solves:
-                _limit.close()
+            _limits.pop().restore_original_limits()
 
 
 def require_converged(team: Team, what: str, residual: float, tolerance: float) -> None:

@@ -1,28 +1,52 @@
 """The gain and the delay, from the chain of a team that a wall keeps near the boundary."""
 
-from typing import Any
-
 import numpy as np
-from scipy.sparse import linalg
 
-from .. import rules
 from ..law import LongRun, require_motion, wall_depth
 from ..team import Team, checked
 from . import chains, sizes
-from .chains import Floats
 from .cleavages import Cleavages
 from .diffusion import diffusion_constant
 
-ERROR = 1e-7
-_TOLERANCE = 1e-9
+ERROR = 1e-7  # The relative error that the wall may cause.
 
 
 def long_run(team: Team) -> LongRun:
-    """Solve for the three numbers of a team's long run, to about seven digits.
+    """Solve for the three numbers of a team's long run: D, the gain κ and the delay τ.
 
-    A team that falls too far behind the substrate is lifted one site forward. If the boundary
-    advances N sites in the time t, with n lifts, then κ = N/n and τ = (t − Var(n)/2D)/N.
-    Raises TooLargeError beyond 250,000 states, and ArithmeticError if a residual is not small.
+    This is the exact counterpart of `sl.long_run`, and is good to about seven digits. It puts a
+    wall behind the team, which lifts it one site forward whenever it falls too far behind the
+    substrate. If the boundary advances N sites in the time t, with n lifts, then κ = N/n and
+    τ = (t − Var(n)/2D)/N.
+
+    Parameters
+    ----------
+    team : Team
+        The team, which must be able to move. Its chain may have up to 250,000 states, which
+        allows w = 4 with d = 3, for example.
+
+    Returns
+    -------
+    LongRun
+        It has `diffusion_constant` (sites² per unit of time), `gain` (no unit) and `delay` (time
+        per site), and the methods `msd`, `density` and `arrival`. The unit of time is a leg's mean
+        stay on product.
+
+    Raises
+    ------
+    TooLargeError
+        If the chain may have too many states. Sample the team with `sl.long_run`.
+    ArithmeticError
+        If the solve does not converge.
+
+    Examples
+    --------
+    A lone leg gains nothing from the substrate, and loses the time 1/r − 1 at each site.
+
+    >>> import spiderlab as sl
+    >>> law = sl.exact.long_run(sl.Team(w=1, d=1, r=0.1))
+    >>> round(law.gain, 5), round(law.delay, 5)
+    (1.0, 9.0)
     """
     require_motion(team := checked(team))
     if team.r == 1:  # Substrate is then the same as product.
@@ -34,33 +58,22 @@ def long_run(team: Team) -> LongRun:
 
 @chains.one_thread()
 def behind_wall(team: Team, depth: int) -> LongRun:
-    chain = chains.build(team, rules.initial(team, "front")[0], depth)
-    cleavages = Cleavages(team, chain)
-    size, first, r = cleavages.size, cleavages.start(), cleavages.r
+    """The law of a team whose leading leg is kept within `depth` sites of the substrate."""
+    cleavages = Cleavages(team, "front", depth)
+    chain, r = cleavages.chain, cleavages.r
 
-    def time_spent(source: Floats, total: float) -> Floats:
-        """The time in each state, if `source` feeds them and the arrivals add up to `total`."""
-
-        def balance(arrivals: Any) -> Any:
-            return arrivals - cleavages.step(arrivals) + first * arrivals.sum()
-
-        operator = linalg.LinearOperator((size, size), balance, dtype=np.float64)
-        wanted = source + first * total
-        arrivals, _ = linalg.gcrotmk(operator, wanted, rtol=1e-12, atol=0, maxiter=100, m=30)
-        residual = np.abs(balance(arrivals) - wanted).sum() / np.abs(wanted).sum()
-        chains.require_converged(team, "the long run", residual, _TOLERANCE * 10)
-        return cleavages.dwell(arrivals) / r
-
-    # All is counted per site of advance, which is w cleavages.
-    time = time_spent(np.zeros(size), team.w)
+    # The time in each state and the flux of each hop, per site of advance, which is w cleavages.
+    time = cleavages.dwell(cleavages.solve(team.w * cleavages.start)) / r
     rate = chain.weight * np.where(chain.cleaves, r, 1)
     flux = time[chain.source] * rate
     gain = 1 / (flux @ chain.lifts)
 
-    # Var(n) at fixed N is the growth of Var(n − N/κ): each hop's own share, and then twice what it
-    # adds to the later hops, through the extra time that it makes the team spend in each state.
+    # Var(n) at fixed N is the rate at which the variance of the surplus n − N/κ grows. That has two
+    # parts: each hop's own surplus squared, and twice its covariance with all later hops. The
+    # covariance comes from the extra time that the hop makes the team spend in each state.
     surplus = chain.lifts - chain.cleaves / (team.w * gain)
-    extra_time = time_spent(np.bincount(chain.target, flux * surplus, size).astype(float), 0)
+    extra_arrivals = np.bincount(chain.target, flux * surplus, len(time)).astype(float)
+    extra_time = cleavages.dwell(cleavages.solve(extra_arrivals)) / r
     variance = flux @ surplus**2 + 2 * (extra_time[chain.source] * rate) @ surplus
 
     diffusion = diffusion_constant(team)
