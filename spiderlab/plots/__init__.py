@@ -1,4 +1,4 @@
-"""Figures: a DataFrame goes in and an Axes comes out. Each function draws on `ax` if given."""
+"""Figures. Each function takes a DataFrame, draws it, and returns the matplotlib Axes."""
 
 from .curves import alpha, curve, msd
 from .tables import state_matrix, terminal

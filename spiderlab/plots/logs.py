@@ -1,4 +1,4 @@
-"""An event log that is known to be whole, since pictures are made by replaying it."""
+"""An event log that is checked to be whole. Pictures replay it, so one lost hop would spoil all."""
 
 from functools import lru_cache
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks, _tables, rules, simulate
+from .. import _checks, _tables, simulate
 from ..team import Team
 
 _COLUMNS = {"time", "spider", "leg", "from", "to", "cleaved", "state"}
@@ -20,7 +20,7 @@ def _moves(team: Team, t_max: float, start: str, seed: int) -> Any:
 
 
 class Log:
-    """The hops from `sl.events` in order of time, with none missing before the last."""
+    """The hops from `sl.events` in order of time. Only hops at the end may be missing."""
 
     def __init__(self, events: pd.DataFrame) -> None:
         if not isinstance(events, pd.DataFrame):
@@ -30,43 +30,31 @@ class Log:
         if not (set(hops.columns) >= _COLUMNS and {"team", "start", "t_max"} <= set(events.attrs)):
             raise ValueError(
                 "events must be a DataFrame from sl.events, with all its columns and its .attrs. "
-                "A CSV file loses those: keep a log with sl.save."
+                "A CSV file loses the .attrs, so keep a log with sl.save."
             )
-        self.hops = hops.sort_values("time", kind="stable")
+        self.hops = hops = hops.sort_values("time", kind="stable")
         self.team, self.start = Team(*events.attrs["team"]), events.attrs["start"]
-        self.t_max = float(events.attrs["t_max"])
-        moves = self.hops[["spider", "to"]].to_numpy()
-        # The seed gives the whole run again. A log made by other means can only be read through.
-        seed = events.attrs.get("seed")
+        self.t_max, seed = float(events.attrs["t_max"]), events.attrs.get("seed")
+        # The seed gives the whole run again, to compare with. With or without a seed, each leg
+        # must leave from the site where it last landed.
+        moves = hops[["spider", "to"]].to_numpy()
         whole = moves if seed is None else _moves(self.team, self.t_max, self.start, seed)
-        if not (np.array_equal(moves, whole[: len(moves)]) and self._follows_on()):
+        landed = hops.groupby(["spider", "leg"])["to"].shift().fillna(hops["leg"])
+        if not np.array_equal(moves, whole[: len(moves)]) or (hops["from"] != landed).any():
             raise ValueError(f"events must be a whole log, but hops are missing or added. {_FIX}")
-        self._is_cut_short = len(moves) < len(whole)
+        self._end = self.t_max if len(moves) == len(whole) else max(hops["time"], default=0)
 
-    def _follows_on(self) -> bool:
-        """Whether each leg leaves from where it last landed."""
-        landed = self.hops.groupby(["spider", "leg"])["to"].shift().fillna(self.hops["leg"])
-        return bool((self.hops["from"] == landed).all())
-
-    def state_at(self, time: float) -> rules.State:
-        """The state in force at a time."""
-        spiders = list(rules.initial(self.team, self.start))
-        past = self.hops.loc[self.hops["time"] <= time, ["spider", "leg", "to"]]
-        for index, leg, to in past.to_numpy().tolist():
-            spiders[index] = rules.landed(spiders[index], leg, to)
-        return tuple(spiders)
-
-    def checked_time(self, name: str, time: Any) -> float:
-        """A time that the log covers. One that was cut short is good up to its last hop."""
-        time = _checks.real(name, time, 0, self.t_max)
-        last = float(self.hops["time"].iloc[-1]) if len(self.hops) else 0.0
-        if time > last and self._is_cut_short:
+    def checked_time(self, name: str, value: Any) -> float:
+        """A time that the log covers. A log that was cut short covers up to its last hop."""
+        time = _checks.real(name, value, 0, self.t_max)
+        if time > self._end:
             raise ValueError(
-                f"events must be a whole log, but hops after t = {last:g} are missing. {_FIX}"
+                f"events must be a whole log, but hops after t = {self._end:g} are missing. {_FIX}"
             )
-        return float(time)
+        return time
 
     def checked_stretch(self, between: Any) -> tuple[float, float]:
+        """Two increasing times that the log covers. None stands for the whole run."""
         if between is None:
             return 0.0, self.checked_time("between", self.t_max)
         if np.shape(between) != (2,):

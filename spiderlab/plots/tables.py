@@ -12,9 +12,30 @@ _STATE_COLOURS = {"": "none", "D": "#d9d9d9", "L": "#d6ebf7", "S": "#56b4e9", "B
 
 
 def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw a terminal table, sampled or exact, as a heatmap from 0 (white) to 1."""
+    """Draw where the tracks' first substrates lie when a boundary period ends, as a heatmap.
+
+    Parameters
+    ----------
+    table : DataFrame
+        P(offset | rank) for one team: from `sl.terminal_table`, the `.terminal` of
+        `sl.exact.boundary_period`, or one team's rows of `sl.dataset("terminal_states")`.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        Offsets run across, in sites, and ranks run up. A probability of 0 is white and 1 is dark
+        blue. A small table has its numbers written in, and a large one has a colour bar.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> from spiderlab import plots
+    >>> ax = plots.terminal(sl.exact.boundary_period(sl.Team(w=3, d=2, r=0.1)).terminal)
+    """
     _checks.frame("table", table, "the columns that sl.terminal_table gives")
-    if {"rank", "offset", "probability"} <= set(table.columns):  # The form that data/ has.
+    if {"rank", "offset", "probability"} <= set(table.columns):  # As in sl.dataset.
         _tables.require_one_team("table", table)
         table = table.pivot(index="rank", columns="offset", values="probability")
     table = _tables.grid("table", table, "rank", "offset").dropna(axis=1, how="all")
@@ -30,7 +51,7 @@ def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if max(chances.shape) <= 6:
         for (rank, offset), chance in table.stack().dropna().items():
             colour = "white" if chance > 0.6 else "black"
-            ax.text(offset, rank, f"{chance:.2f}", size=10, color=colour, ha="center", va="center")
+            ax.text(offset, rank, f"{chance:.2f}", size=11, color=colour, ha="center", va="center")
     else:
         ax.figure.colorbar(mesh, ax=ax, label="probability")
     whole_ticks(ax.xaxis, ax.yaxis, most=8)
@@ -39,20 +60,36 @@ def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw the S, L, B and D states from `sl.theory.state_matrix`."""
+    """Draw the paper's state matrix of two spiders as r → 0, with a colour for each letter.
+
+    Parameters
+    ----------
+    matrix : DataFrame
+        The table from `sl.theory.state_matrix`, which explains its letters S, L, B and D.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The leading spider's centre runs across and the lagging one's runs down, both in sites.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> from spiderlab import plots
+    >>> ax = plots.state_matrix(sl.theory.state_matrix(d=4, legs=2))
+    """
     _checks.frame("matrix", matrix, "the labels that sl.theory.state_matrix gives")
     matrix = _tables.grid("matrix", matrix, "lagging", "leading").fillna("")
     if not matrix.isin(list(_STATE_COLOURS)).all(axis=None):
         raise ValueError("matrix must be from sl.theory.state_matrix, and hold S, L, B and D")
-    ax, labels = axes(ax), matrix.to_numpy()
-    codes = (
-        pd.Index(list(_STATE_COLOURS)).get_indexer(pd.Index(labels.ravel())).reshape(labels.shape)
-    )
+    ax, codes = axes(ax), matrix.map(list(_STATE_COLOURS).index)
     colours = ListedColormap(list(_STATE_COLOURS.values()))
     ax.pcolormesh(matrix.columns, matrix.index, codes, cmap=colours, vmin=0, vmax=4)
     # A wide matrix has room for a letter in only some of its columns.
     every = 1 + matrix.shape[1] // 20
-    for (row, column), label in np.ndenumerate(labels):
+    for (row, column), label in np.ndenumerate(matrix):
         if label and column % every == 0:
             place = matrix.columns[column], matrix.index[row]
             ax.text(*place, label, color="black", ha="center", va="center")

@@ -37,38 +37,66 @@ THEME: dict[Any, Any] = {
 
 
 def use_theme() -> None:
-    """Give all later matplotlib figures the look of the notebooks."""
+    """Give all later matplotlib figures the look of the notebooks, by setting `rcParams`.
+
+    The theme has colour-blind-safe colours, text that is large enough for a projector, and the
+    tight layout. Pass `layout="constrained"` to a figure that needs that one instead.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from spiderlab import plots
+    >>> with plt.rc_context():  # Leave this line out to keep the theme for good.
+    ...     plots.use_theme()
+    ...     figure, ax = plt.subplots()
+    """
     mpl.rcParams.update(THEME)
 
 
-def _is_dark(ax: Axes | None) -> bool:
+def is_dark(ax: Axes | None) -> bool:
     *colour, opacity = to_rgba(ax.get_facecolor() if ax else mpl.rcParams["axes.facecolor"])
-    if opacity < 0.5:  # What shows through is unknown, but the text is made to be read on it.
+    if opacity < 0.5:  # The background is see-through, so judge it by the colour of the text.
         return sum(to_rgba(mpl.rcParams["text.color"])[:3]) > 1.5
     return sum(colour) < 1.5
 
 
 def ink(ax: Axes | None = None) -> str:
     """The colour of legs and guides, which stands out from the background."""
-    return "#f0f0f0" if _is_dark(ax) else "#222222"
-
-
-def pale(ax: Axes | None = None) -> str:
-    """The colour of product sites, which is near the background's."""
-    return "#555555" if _is_dark(ax) else "#d9d9d9"
+    return "#f0f0f0" if is_dark(ax) else "#222222"
 
 
 def style(legs: int = 1, *, w: int | None = None, d: int | None = None) -> dict[str, Any]:
-    """Keywords for `ax.plot` that show a team as all the notebooks do.
+    """The colour and the line style with which all the notebooks show a team.
 
-    One leg is a solid line and two are dashed. Give `w` for a colour from dark blue to green, or
-    `d` for one from dark purple to orange. Both grow lighter as they rise, and so read in grey.
+    The colours grow lighter as `w` or `d` rises, so they keep their order when printed in grey.
+    With neither, the line is black, or white on a dark background.
+
+    Parameters
+    ----------
+    legs : int
+        1 for a solid line, or 2 for a dashed one.
+    w : int, optional
+        The number of spiders, to show as a colour from dark blue to green.
+    d : int, optional
+        The tether, to show as a colour from dark purple to orange. Give `w` or `d`, not both.
+
+    Returns
+    -------
+    dict
+        The keywords `color` and `linestyle`, for `ax.plot` or `plots.curve`.
+
+    Examples
+    --------
+    >>> from spiderlab import plots
+    >>> plots.style(legs=2)
+    {'color': '#222222', 'linestyle': '--'}
     """
     legs = _checks.whole("legs", legs, 1, 2)
     if w is not None and d is not None:
         raise ValueError("A colour shows either w or d: give only one of them")
     color: Any = ink()
-    darkest = 0.3 if _is_dark(None) else 0.0  # Both scales begin near black.
+    darkest = 0.3 if is_dark(None) else 0.0  # Both scales begin near black.
+    # Each doubling is an equal step in colour. The caps leave out the pale end of each scale.
     if w is not None:
         shade = math.log2(_checks.whole("w", w, 1)) / 4.4
         color = mpl.colormaps["viridis"](darkest + (1 - darkest) * min(shade, 0.9))
@@ -79,12 +107,13 @@ def style(legs: int = 1, *, w: int | None = None, d: int | None = None) -> dict[
 
 
 def whole_ticks(*each: Axis, most: int) -> None:
-    """Tick whole numbers only, even on an axis that shows just one."""
+    """Put ticks on whole numbers only, even on an axis that shows just one of them."""
     for axis in each:
         axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
 
 
 def axes(ax: Axes | None) -> Axes:
+    """The Axes that the user gave, or else that of a new figure."""
     if ax is None:
         return plt.subplots()[1]
     if not isinstance(ax, Axes):
