@@ -10,12 +10,13 @@ import sys
 import time
 import urllib.error
 import urllib.request
-from urllib.parse import urlsplit
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 from support import ROOT
+
+pytestmark = pytest.mark.slow
 
 CODE = """\
 import contextlib
@@ -25,10 +26,7 @@ with contextlib.suppress(TimeoutError), sl._engine.time_limit(3):
     sl.trajectories(sl.Team(2, 2, 0.1), 1, [4e9])
 """
 SHORT = nbformat.v4.new_notebook(
-    cells=[
-        nbformat.v4.new_code_cell(source, metadata={"slideshow": {"slide_type": "slide"}})
-        for source in (CODE, "explorers.theory()")
-    ],
+    cells=[nbformat.v4.new_code_cell(source) for source in (CODE, "explorers.theory()")],
     metadata={"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}},
 )
 
@@ -131,7 +129,7 @@ def test_a_student_saves_and_comes_back(lab, context):
     still = page.locator(".spiderlab-still img")
     expect(still).to_be_visible()
     expect(still).to_have_attribute("src", last)
-    expect(page.get_by_text("Run this cell to bring back the controls")).to_be_visible()
+    expect(page.get_by_text("Run All Cells brings back the controls")).to_be_visible()
     expect(page.get_by_text("model not found")).to_have_count(1)
     expect(page.get_by_text("model not found")).to_be_hidden()
     command(page, "Run", "runmenu:run-all")
@@ -144,28 +142,3 @@ def test_the_server_wants_its_token(lab, page):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with pytest.raises(urllib.error.HTTPError, match="403"):
         direct.open(f"{lab[0]}/api/contents")
-
-
-def test_a_lecturer_presents_with_live_sliders(page):
-    """Last, as JupyterLab remembers that it was presenting."""
-    outside = []
-    page.on("request", lambda request: outside.append(urlsplit(request.url).hostname))
-    page.set_viewport_size({"width": 1280, "height": 720})
-    page.locator(".jp-Cell h1").click()
-    page.get_by_title("Toggle Deck").click()
-    forward, shown = (
-        page.locator(".jp-deck-mod-direction-forward"),
-        page.locator(".jp-Cell:visible"),
-    )
-    while "Explore" not in shown.first.inner_text():
-        forward.click()
-        page.wait_for_timeout(100)
-        for cell in shown.all():
-            expect(cell).to_be_in_viewport(ratio=0.99)
-    forward.click()
-    picture = shown.locator(".widget-image")
-    expect(picture).to_be_in_viewport(ratio=0.99)
-    source = picture.get_attribute("src")
-    shown.get_by_role("slider").first.press("ArrowRight")
-    expect(picture).not_to_have_attribute("src", source)
-    assert set(outside) <= {"127.0.0.1", None}

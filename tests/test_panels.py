@@ -1,5 +1,6 @@
 """Panels are driven from Python, where an exception in a callback reaches the test."""
 
+import io
 import re
 from itertools import product
 
@@ -10,9 +11,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import spiderlab as sl
-from spiderlab import explorers, plots
+from spiderlab import explorers, plots, simulate
+from spiderlab._engine import RefusedError
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
 PANELS = [
     explorers.run,
@@ -112,7 +114,7 @@ def test_units_scale_the_answer(unhurried):
 
 
 def painted(panel):
-    figure = Figure((10.5, panel._height()))
+    figure = Figure((10.5, 4))
     panel._paint(figure)
     return figure
 
@@ -126,7 +128,7 @@ def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, unhurr
     (legend,) = figure.legends
     assert [text.get_text()[:8] for text in legend.get_texts()] == ["pinned: "]
     assert legend.legend_handles[0].get_color() != plots.style()["color"]
-    assert not [ax for ax in figure.axes if ax.get_title().startswith(("w=", "d="))]
+    assert not [ax for ax in figure.axes if ax.get_title("left").startswith(("w=", "d="))]
 
 
 def test_the_legend_covers_no_axes_and_the_status_has_alpha(unhurried):
@@ -154,6 +156,85 @@ def test_the_terminal_panel_solves_a_slow_team():
 def test_the_delivery_panel_reaches_chapter_5_s_winner(unhurried):
     panel = explorers.delivery(sl.Team(24, 8, 0.05), deadline=3000, off_rate_per_s=0.5)
     assert re.search(r"9[89]\.\d% ± .* 300 nm by 6,000 s", status(panel))
+
+
+def test_the_run_panel_opens_on_the_run_that_stays_closest_to_the_median():
+    team, times = sl.Team(3, 4, 0.1, legs=2), np.linspace(0, 600, 31)
+    median = sl.trajectories(team, 1024, times, seed=0).median(axis=1)
+    distances = []
+    for seed in range(21):
+        log = sl.events(team, 600, seed=seed)
+        path = [(log["to"] - log["from"])[log["time"] <= time].sum() / 6 for time in times]
+        distances.append(((path - median) ** 2).sum())
+    panel, typical = explorers.run(team), np.argmin(distances)
+    assert typical != 0 and panel.data.attrs["seed"] == typical
+    panel.controls["seed"].value = 0
+    assert panel.data.equals(sl.events(team, 600, seed=0))
+    assert f"seed {typical} stays closest" in status(panel)
+
+
+def test_the_deadline_is_shown_in_seconds_only():
+    panel = explorers.delivery(sl.Team(2, 2, 0.1), deadline=2000, off_rate_per_s=0.5)
+    panel._frame(panel.team, 64)
+    (ax,) = painted(panel).axes
+    assert ax.get_xlabel().endswith("4,000 s") and ax.lines[-1].get_xdata()[0] == 4000
+    assert panel.controls["deadline"].value == 2000 and not panel.controls["deadline"].readout
+
+
+def test_the_long_run_panel_reads_the_stored_map(monkeypatch):
+    panel = explorers.long_run(sl.Team(24, 8, 0.1))
+    monkeypatch.setattr(simulate, "long_run", raising(TimeoutError()))
+    panel.controls["r"].value = 10**-1.3  # Three steps down the slider.
+    row = sl.dataset("long_run").query("w == 24 and d == 8 and r == 0.05 and legs == 1").iloc[0]
+    assert f"gain = {row.gain:.2f} ± {row.gain_se:.2f}" in status(panel)
+    panel.controls["w"].value = 23
+    assert re.search("too long.*the stored map has w = .*16, 24", status(panel))
+    panel.controls["w"].value, panel.controls["rebind"].value = 24, False
+    assert panel.data.empty and "stored" not in status(panel)
+
+
+def test_a_small_sample_says_so_and_draws_its_mean_on_the_scale_of_its_spread(
+    monkeypatch, unhurried
+):
+    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 64)
+    panel = explorers.superdiffusion(sl.Team(1, 1, 0.1))
+    figure = painted(panel)
+    assert status(panel).startswith("64 traces: too small a sample to read")
+    assert figure.texts[0].get_text() == "64 traces: too small a sample to read"
+    assert figure.axes[0].get_ylim()[1] > np.sqrt(panel.data["msd"].max())
+    panel.refine()
+    assert status(panel).startswith("256 traces. ") and "Refine" not in status(panel)
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+def test_only_a_refusal_is_shown_as_the_reason_for_no_picture(monkeypatch):
+    panel = explorers.periods(sl.Team(2, 2, 0.5))
+    for d, kind in [(3, RefusedError), (4, sl.exact.TooLargeError)]:
+        monkeypatch.setattr(simulate, "boundary_periods", raising(kind(f"d < {d} only.")))
+        panel.controls["d"].value = d
+        assert status(panel).strip() == f"d &lt; {d} only." and panel.data.empty
+    monkeypatch.setattr(simulate, "boundary_periods", raising(ValueError("a fault")))
+    with pytest.raises(ValueError, match="a fault"):
+        panel.controls["d"].value = 5
+    assert "out of date" in status(panel)
+
+
+def test_a_frame_for_the_book_depends_on_no_clock(monkeypatch):
+    panel, team = explorers.periods(sl.Team(2, 2, 0.5)), sl.Team(8, 4, 0.1)
+    png, sentence = panel._frame(team, 5000, dpi=50)
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0)
+    assert panel._frame(team, 5000, dpi=50) == (png, sentence)
+    mean = sl.boundary_periods(team, 5000, seed=0)["steps"].mean()
+    assert sentence.startswith(f"5,000 periods. ⟨S⟩ = {mean:.2f}")
+    assert Image.open(io.BytesIO(png)).width == 9 * 50
+    png, reason = panel._frame(sl.Team(2, 1, 0.1, legs=2), 5000)
+    assert png is None and "cannot move" in reason
 
 
 def test_savefig(tmp_path):

@@ -1,4 +1,4 @@
-"""Play, pause and scrub through one run."""
+"""Play, pause and step through one run."""
 
 from functools import cache
 
@@ -8,35 +8,47 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..plots.logs import Log
-from .picture import Picture, render, row
+from .picture import Picture, render
 
 _FRAMES = 200
 
 
 def frame(events: pd.DataFrame, time: float) -> bytes:
+    """A PNG of the run at one time. Its height grows with the number of tracks."""
+
     def draw(figure: Figure) -> None:
-        figure.subplots_adjust(left=0.06, right=0.85)
+        figure.set_figheight(height := min(1.4 + 0.45 * events.attrs["team"][0], 6))
+        figure.subplots_adjust(left=0.06, right=0.85, bottom=0.62 / height, top=1 - 0.4 / height)
         plots.snapshot(events, time, figure.subplots())
 
-    return render(draw, height=min(1.4 + 0.45 * events.attrs["team"][0], 6))
+    return render(draw)
 
 
 def animation(events: pd.DataFrame) -> Picture:
-    """Show a run from `sl.events` in 200 equal steps of time."""
-    Log(events).checked_stretch(None)
+    """Show one run as a film of 200 equal steps of time, with a play button and a slider.
+
+    Parameters
+    ----------
+    events : DataFrame
+        The whole log of a run, from `sl.events`.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The player. End a notebook cell with it to show it.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> from spiderlab import explorers
+    >>> player = explorers.animation(sl.events(sl.Team(w=4, d=3, r=0.1), t_max=120, seed=1))
+    """
+    _, t_max = Log(events).checked_stretch(None)
     play = widgets.Play(0, 0, _FRAMES, interval=200)
     scrub = widgets.IntSlider(0, 0, _FRAMES, readout=False, layout={"width": "60%"})
     # Linked in the browser, so that a slow kernel skips frames and never drags the slider back.
     widgets.jslink((play, "value"), (scrub, "value"))
-    picture = Picture([row([play, scrub])])
-
-    @cache
-    def drawn(step: int) -> bytes:
-        return frame(events, events.attrs["t_max"] * (step / _FRAMES))
-
-    def show(_: object = None) -> None:
-        picture.image.value = drawn(scrub.value)
-
-    scrub.observe(show, "value")
-    show()
+    picture = Picture([play, scrub])
+    drawn = cache(lambda step: frame(events, t_max * (step / _FRAMES)))
+    widgets.dlink((scrub, "value"), (picture.image, "value"), drawn)
     return picture

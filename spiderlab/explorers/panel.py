@@ -1,94 +1,84 @@
-"""The one panel of sliders that every chapter uses."""
+"""The panel that every chapter uses: controls for a team, a status line and a picture."""
 
+import contextlib
 import html
-import math
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import _checks, store
-from .._engine import time_limit
-from ..team import Team, checked, is_frozen
-from .picture import Picture, render, row
+from .. import _checks, exact, plots, store
+from .._engine import RefusedError, time_limit
+from ..plots.theme import PALETTE
+from ..team import Team, is_frozen
+from .picture import Picture, render
 
-# What is left of a second once the figure is drawn and sent.
+# A panel should answer within a second, and drawing and sending the picture take the rest of it.
 _SAMPLING_SECONDS = 0.22
-_FIRST_COUNT, _USUAL_COUNT = 64, 4096
+# Below the readable count, two standard errors of a mean are over an eighth of the samples' spread.
+_FIRST_COUNT, _READABLE_COUNT, _USUAL_COUNT = 64, 256, 4096
+# The "effort" multiplies the time and the count above. It is 1 until Refine raises it.
 _REFINE_FACTOR, _MOST_EFFORT = 4, 256
-_MOST_PINS = 4
+_PIN_COLOURS = [PALETTE[place] for place in (2, 3, 1, 5)]
 
-Result = tuple[pd.DataFrame, str]
+Result = tuple[pd.DataFrame, str]  # The numbers to draw, and a sentence about them.
 
 
 class Curve(NamedTuple):
-    label: str
+    """One team's numbers, and the keywords of `ax.plot` that give their line its look and label."""
+
     team: Team
     data: pd.DataFrame
-    is_pinned: bool = False
+    line: dict[str, Any]
 
 
 class View(NamedTuple):
-    """What one panel shows."""
+    """What one kind of panel computes and draws."""
 
-    # From a team, a count and the extra controls' values, to the data and a sentence on them.
+    # Takes a team, a count of samples, and the values of any other controls as keywords.
     compute: Callable[..., Result]
-    draw: Callable[[Figure, list[Curve]], None]  # The pinned curves first, the current one last.
-    samples: str = ""  # What the count counts; empty where nothing is averaged.
-    fields: tuple[str, ...] = Team._fields
-    # From a team and the effort allowed to the exact result, or to None if sampling is quicker.
+    # Takes the pinned curves, followed by the current one if there is one.
+    draw: Callable[[Figure, list[Curve]], None]
+    samples: str = ""  # What the count counts, such as "traces". Empty if nothing is averaged.
+    # Takes a team and the effort, and gives an answer that needs no sampling, if there is one.
     solve: Callable[[Team, int], Result | None] = lambda team, effort: None
-    most_w: int = 16
-    least_r: float = 0.001
-    longer_tethers: tuple[int, ...] = ()  # Those on offer beyond 16.
-
-
-def _team_controls(team: Team, view: View) -> dict[str, Any]:
-    slider: dict[str, Any] = {"continuous_update": False}
-    w, r = _checks.whole("w", team.w, 1, view.most_w), _checks.real("r", team.r, view.least_r, 1)
-    if view.longer_tethers:
-        _checks.whole("d", team.d, 1, max(view.longer_tethers))
-        tethers = sorted({*range(1, 17), *view.longer_tethers, team.d})
-        tether = widgets.SelectionSlider(options=tethers, value=team.d, **slider)
-    else:
-        tether = widgets.IntSlider(_checks.whole("d", team.d, 1, 16), 1, 16, **slider)
-    tether.description = "tether d"
-    decades = {"min": round(math.log10(view.least_r)), "max": 0, "step": 0.1}
-    rules = [("may rebind", True), ("must move if it can", False)]
-    return {
-        "w": widgets.IntSlider(w, 1, view.most_w, description="spiders w", **slider),
-        "d": tether,
-        "r": widgets.FloatLogSlider(
-            r, description="rate r", readout_format=".2g", **decades, **slider
-        ),
-        "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs"),
-        "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg"),
-    }
+    advice: Callable[[Team], str] = lambda team: ""  # What else to try if sampling is too slow.
 
 
 class Panel(Picture):
     """Sliders for a team, and a picture that follows them.
 
+    Get one from a function such as `explorers.periods`, and end a notebook cell with it. A panel
+    that samples takes as many samples as fit in a moment, so their number varies, and it says when
+    they are too few to read. A saved notebook keeps the last picture.
+
     Attributes
     ----------
+    team : Team
+        The team that the sliders are set to.
     controls : dict
-        The widgets by name, so that `panel.controls["d"].value = 8` moves a slider.
+        The widgets by name. Setting `panel.controls["d"].value = 8` moves a slider.
     data : DataFrame
-        The numbers behind the current curve; empty if the team has none.
+        The numbers behind the current curve. It is empty if the team has no result.
+
+    Examples
+    --------
+    >>> from spiderlab import explorers
+    >>> panel = explorers.theory()
+    >>> panel.controls["d"].value = 2
+    >>> panel.data.round(3)
+       survival  steps
+    d
+    2     0.653   4.77
     """
 
-    def __init__(self, view: View, team: Team, extras: Mapping[str, Any] | None = None) -> None:
-        self._view, self._first_team, self._extras = view, checked(team), dict(extras or {})
-        every = _team_controls(team, view)
-        self.controls = {name: every[name] for name in view.fields} | self._extras
-        self.data = pd.DataFrame()
-        self._current: Curve | None = None
+    def __init__(self, view: View, team: Team, controls: dict[str, Any]) -> None:
+        self._view, self._first_team, self.controls = view, team, controls
         self._pinned: list[Curve] = []
-        self._effort = 1
         self._status = widgets.HTML(layout={"min_height": "30px"})
 
         actions = {"Pin": self.pin, "Unpin all": self.unpin}
@@ -96,132 +86,183 @@ class Panel(Picture):
         buttons = [widgets.Button(description=name, layout={"width": "91px"}) for name in actions]
         for button in buttons:
             button.on_click(lambda button: actions[button.description]())
-        for control in self.controls.values():
+        for control in controls.values():
             control.style.description_width, control.layout.width = "75px", "285px"
+            control.continuous_update = False  # Redraw only once a slider is let go.
             control.observe(lambda _: self._update(effort=1), "value")
-        super().__init__([row([*self.controls.values(), *buttons]), self._status])
-        # Off the clock, since it may compile the kernel.
-        view.compute(Team(2, 2, 0.5), 2, **self._extra_values())
+        super().__init__([*controls.values(), *buttons], self._status)
+        # The first run may compile the simulator, which must not count against a time limit.
+        self._sample(Team(2, 2, 0.5), 2)
         self._update(effort=1)
 
     @property
     def team(self) -> Team:
-        """The team that the sliders are set to."""
-        values = {name: self.controls[name].value for name in self._view.fields}
+        """The team that the sliders are set to, with r rounded as its slider shows it."""
+        values = {name: self.controls[name].value for name in Team._fields if name in self.controls}
         if "r" in values:
-            values["r"] = float(f"{values['r']:.2g}")  # As the slider shows it.
+            values["r"] = float(f"{values['r']:.2g}")
         return self._first_team._replace(**values)
 
     def pin(self) -> None:
-        """Keep the current curve, to compare with the next. The last four are kept."""
+        """Keep the current curve in the picture, to compare it with the next ones.
+
+        This is what the Pin button does. The last four pinned curves are kept.
+
+        Examples
+        --------
+        >>> from spiderlab import explorers
+        >>> panel = explorers.theory()
+        >>> panel.pin()
+        >>> panel.controls["legs"].value = 1  # The picture now shows both numbers of legs.
+        """
         if self._current:
-            others = [curve for curve in self._pinned if curve.label != self._current.label]
-            self._pinned = [*others, self._current][-_MOST_PINS:]
-            self._say("Pinned. Move a slider to compare.")
+            self._pinned = [*self._other_pins(), self._current][-len(_PIN_COLOURS) :]
+            self._status.value = "Pinned. Move a slider to compare."
 
     def unpin(self) -> None:
+        """Remove all pinned curves from the picture, as the button "Unpin all" does.
+
+        Examples
+        --------
+        >>> from spiderlab import explorers
+        >>> panel = explorers.theory()
+        >>> panel.pin()
+        >>> panel.unpin()
+        """
         self._pinned = []
-        self._draw()
+        self.image.value = render(self._paint)
+
+    def refine(self) -> None:
+        """Sample again for four times as long as before, up to about a minute.
+
+        This is what the Refine button does. Moving a slider goes back to the quick sample.
+
+        Examples
+        --------
+        >>> import spiderlab as sl
+        >>> from spiderlab import explorers
+        >>> panel = explorers.periods(sl.Team(w=2, d=2, r=0.5))
+        >>> panel.refine()
+        """
+        effort = min(self._effort * _REFINE_FACTOR, _MOST_EFFORT)
+        self._status.value = f"Sampling for about {effort * _SAMPLING_SECONDS:.0f} s…"
+        self._update(effort)
 
     def savefig(self, path: str | os.PathLike[str]) -> None:
-        """Write the picture for print: as a PDF or an SVG, or as a PNG of 300 dots an inch."""
+        """Write the picture to a file, in a quality that is fit for print.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file's name. Its ending chooses the format: ".pdf", ".svg", or ".png", which has
+            300 dots an inch.
+
+        Examples
+        --------
+        >>> from spiderlab import explorers
+        >>> explorers.theory().savefig("theory.svg")
+        """
         file = store.checked_path("path", path)
         kind = _checks.choice("path's ending", file.suffix.lower(), (".pdf", ".png", ".svg"))
         if not (self._current or self._pinned):
             raise ValueError("There is no picture to save. Move a slider, or press Refine.")
-        store.write_atomically(file, render(self._paint, self._height(), kind[1:], dpi=300))
+        store.write_atomically(file, render(self._paint, kind=kind[1:], dpi=300))
 
-    def refine(self) -> None:
-        """Sample again, for four times as long as before."""
-        effort = min(self._effort * _REFINE_FACTOR, _MOST_EFFORT)
-        self._say(f"Sampling for about {effort * _SAMPLING_SECONDS:.0f} s…")
-        self._update(effort)
+    def _frame(self, team: Team, count: int, dpi: int = 110) -> tuple[bytes | None, str]:
+        """A PNG for the book and the slides, with its sentence; or None, with the reason.
 
-    def _extra_values(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self._extras.items()}
-
-    def _say(self, sentence: str) -> None:
-        self._status.value = html.escape(sentence)
+        It takes exactly `count` samples and sets no time limit, so all machines draw the same.
+        The figure is narrower than in a notebook, which makes its text larger on a slide.
+        """
+        sentence = self._compute(team, count)
+        return (render(self._paint, width=9, dpi=dpi) if self._current else None), sentence
 
     def _update(self, effort: int) -> None:
-        self._effort, self._current, self.data = effort, None, pd.DataFrame()
+        self._effort = effort
         try:
-            sentence = self._compute()
-            self._draw()
-        except BaseException as error:  # Shown here, since ipywidgets only logs it.
-            self._say(f"This picture is out of date, as the panel stopped: {error!r}")
+            sentence = self._compute(self.team, None if self._view.samples else 1)
+            self.image.value = render(self._paint)
+        except BaseException as error:  # ipywidgets would only log it, where no reader looks.
+            sentence = f"This picture is out of date, as the panel stopped: {error!r}"
             raise
-        self._say(sentence)
+        finally:
+            self._status.value = html.escape(sentence)
 
-    def _compute(self) -> str:
-        team, extras = self.team, self._extra_values()
+    def _compute(self, team: Team, count: int | None) -> str:
+        """Set the current curve and return a sentence on it, or say why this team has none.
+
+        A `count` of None stands for as many samples as fit in the time.
+        """
+        self._current: Curve | None = None
+        self.data = pd.DataFrame()
         if is_frozen(team):
             return "Two-legged spiders cannot move on a tether of 1: S = 2 and D = 0. Lengthen it."
         try:
-            self.data, sentence = self._sample(team, extras)
+            self.data, sentence = self._view.solve(team, self._effort) or (
+                self._sample(team, count) if count else self._sample_in_time(team)
+            )
         except TimeoutError:
-            if self._effort == _MOST_EFFORT:
-                return "This team takes too long to sample here. Raise r, or lower w or d."
-            return "This team takes too long to sample at once. Press Refine, or raise r."
-        except ValueError as refusal:
-            return str(refusal)
+            fix = "Press Refine, or raise r" if self._effort < _MOST_EFFORT else "Raise r"
+            return f"This team takes too long to sample here. {fix}. {self._view.advice(team)}"
+        except (RefusedError, exact.TooLargeError) as refusal:
+            return f"{refusal} {self._view.advice(team)}"
         words = {"w": f"w={team.w}", "d": f"d={team.d}", "r": f"r={team.r:g}"}
         words["legs"] = "1 leg" if team.legs == 1 else "2 legs"
         words["rebind"] = "" if team.rebind else "no rebinding"
-        label = ", ".join(words[name] for name in self._view.fields if words[name])
-        self._current = Curve(label + self.data.attrs.get("label", ""), team, self.data)
+        label = ", ".join(word for name, word in words.items() if word and name in self.controls)
+        line = {"label": label + self.data.attrs.get("label", ""), "color": "#222222"}
+        self._current = Curve(team, self.data, plots.style(team.legs) | line)
         return sentence
 
-    def _sample(self, team: Team, extras: dict[str, Any]) -> Result:
-        """As many samples as fit in the time, found by trying ever more."""
+    def _sample(self, team: Team, count: int) -> Result:
+        """The view's result from `count` samples, with a sentence that begins with their number."""
+        others = {name: c.value for name, c in self.controls.items() if name not in Team._fields}
+        data, sentence = self._view.compute(team, count, **others)
         if not self._view.samples:
-            return self._view.compute(team, 1, **extras)
-        if solved := self._view.solve(team, self._effort):
-            return solved
-        deadline = time.monotonic() + self._effort * _SAMPLING_SECONDS
-        most, count, result = _USUAL_COUNT * self._effort, _FIRST_COUNT, None
-        while True:
-            began = time.monotonic()
-            try:
-                # The first try gets longer, since without it there is nothing to draw.
-                with time_limit((deadline - began) * (1 if result else 2)):
-                    data, sentence = self._view.compute(team, count, **extras)
-            except TimeoutError:
-                if result is None:
-                    raise
-                return result
-            size = data.attrs.setdefault("size", f"{count:,} {self._view.samples}")
-            result = data, f"{size[0].upper()}{size[1:]}. {sentence}"
-            now = time.monotonic()
-            growth = min(most / count, 0.7 * (deadline - now) / max(now - began, 1e-3))
-            if growth < 1.5:
-                return result
-            count = _FIRST_COUNT * round(count * growth / _FIRST_COUNT)
+            return data, sentence
+        size = data.attrs.setdefault("size", f"{count:,} {self._view.samples}")
+        if count < _READABLE_COUNT:
+            data.attrs["size"] = size = f"{size}: too small a sample to read"
+            sentence += " Press Refine for a larger sample."
+        return data, f"{size.capitalize()}. {sentence}"
 
-    def _curves(self) -> list[Curve]:
-        current = [self._current] if self._current else []
-        pinned = [
-            curve._replace(label=f"pinned: {curve.label}", is_pinned=True)
-            for curve in self._pinned
-            if not current or curve.label != current[0].label
-        ]
-        return pinned + current
+    def _sample_in_time(self, team: Team) -> Result:
+        """Take a small sample, and then as large a one as its speed says will fit in the time."""
+        seconds, most = self._effort * _SAMPLING_SECONDS, self._effort * _USUAL_COUNT
+        began = time.monotonic()
+        count, deadline = _FIRST_COUNT, began + seconds
+        with time_limit(2 * seconds):  # Twice as long, since without it there is nothing to draw.
+            result = self._sample(team, count)
+        with contextlib.suppress(TimeoutError), time_limit(deadline - time.monotonic()):
+            while True:
+                now = time.monotonic()
+                # Aim at 70% of the time that is left, as a try that runs over is lost.
+                growth = min(most / count, 0.7 * (deadline - now) / max(now - began, 1e-3))
+                if growth < 1.5:
+                    break
+                count, began = _FIRST_COUNT * round(count * growth / _FIRST_COUNT), now
+                result = self._sample(team, count)
+        return result
 
-    def _height(self) -> float:
-        legend_rows = math.ceil(len(self._curves()) / 2)
-        return 3.6 + 0.25 * max(1, legend_rows)
+    def _other_pins(self) -> list[Curve]:
+        """The pinned curves, without the one that the current curve would cover."""
+        return [c for c in self._pinned if not self._current or c.line != self._current.line]
 
     def _paint(self, figure: Figure) -> None:
-        if not (curves := self._curves()):
+        curves = [
+            pin._replace(line=pin.line | {"label": f"pinned: {pin.line['label']}", "color": colour})
+            for pin, colour in zip(self._other_pins(), _PIN_COLOURS, strict=False)
+        ]
+        curves += [self._current] if self._current else []
+        # The legend stands above the axes, where it covers nothing. Each of its rows adds height.
+        figure.set_figheight(height := 3.6 + 0.25 * max(1, (len(curves) + 1) // 2))
+        figure.subplots_adjust(left=0.1, bottom=0.62 / height, top=3.25 / height)
+        if not curves:
             return
-        figure.subplots_adjust(top=3.25 / self._height())
         self._view.draw(figure, curves)
-        # Above the axes, where no length of label can cover anything.
         lines = {line.get_label(): line for ax in figure.axes for line in ax.lines}
-        handles = [lines[curve.label] for curve in curves if curve.label in lines]
-        figure.legend(handles=handles, loc="upper left", ncols=2, fontsize=10, borderpad=0)
-        if size := self.data.attrs.get("size"):  # In the picture, which may be seen on its own.
-            figure.text(0.995, 3.4 / self._height(), f"live: {size}", size=10, ha="right")
-
-    def _draw(self) -> None:
-        self.image.value = render(self._paint, self._height())
+        handles = [lines[curve.line["label"]] for curve in curves]
+        points = 12 if len(curves) == 1 else 10  # Two long labels must fit side by side.
+        figure.legend(handles=handles, loc="upper left", ncols=2, fontsize=points, borderpad=0)
+        # The sample's size is in the picture too, since that may be seen without the status line.
+        figure.text(0.995, 3.35 / height, self.data.attrs.get("size", ""), size=12, ha="right")

@@ -1,10 +1,9 @@
-"""Controls above one picture that is replaced in place, and that outlives the kernel."""
+"""Controls above a picture that is redrawn in place, and that a saved notebook keeps."""
 
 import base64
 import io
 import secrets
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import ipywidgets as widgets
 import matplotlib as mpl
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..plots.theme import THEME
 
-# JupyterLab saves no widget's state, and on reopening puts an error where the widget was.
+# JupyterLab does not save widgets, and a reopened notebook shows an error in their place. Hide it.
 _HIDE_DEAD_WIDGET = (
     ".jp-OutputArea:has(.spiderlab-still) .jp-OutputArea-output.jupyter-widgets:not(:has(*))"
     "{display: none}"
@@ -21,56 +20,49 @@ _HIDE_DEAD_WIDGET = (
 
 
 def render(
-    draw: Callable[[Figure], object], height: float = 3.8, kind: str = "png", dpi: int = 85
+    draw: Callable[[Figure], object], width: float = 10.5, kind: str = "png", dpi: int = 85
 ) -> bytes:
-    """A picture, drawn outside pyplot so that no figure is left open or shown twice."""
-    # Fixed margins hold the axes still from one picture to the next, and halve the time.
-    margins = {"left": 0.08, "right": 0.98, "bottom": 0.62 / height, "top": 1 - 0.4 / height}
-    fixed: dict[Any, Any] = {f"figure.subplot.{side}": share for side, share in margins.items()}
-    fixed |= {"figure.subplot.wspace": 0.32, "savefig.facecolor": "auto"}
-    fixed |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
-    with mpl.rc_context(THEME | fixed):
-        figure = Figure((10.5, height))
+    """The bytes of a picture, `width` inches wide. `draw` sets its height and its margins.
+
+    It is drawn outside pyplot, so that no figure is left open or shown twice.
+    """
+    content = io.BytesIO()
+    with mpl.rc_context(THEME | {"axes.titlelocation": "left"}):
+        # Fixed margins hold the axes still from one picture to the next, and halve the time.
+        figure = Figure((width, 4), layout="none")
+        figure.subplots_adjust(right=0.98, wspace=0.32)
         draw(figure)
-        content = io.BytesIO()
-        figure.savefig(content, format=kind, dpi=dpi)
+        figure.savefig(content, format=kind, dpi=dpi, facecolor="auto")
     return content.getvalue()
 
 
-def row(children: Sequence[widgets.Widget]) -> widgets.HBox:
-    return widgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center"})
-
-
 class Picture(widgets.VBox):
-    """A widget, and under it a still of its picture, which the widget hides while it lives.
+    """Controls and an image, followed in the notebook by a plain copy of that image: the "still".
 
-    The still is an ordinary output, so a saved notebook keeps it.
+    A saved notebook keeps the still, as it is an ordinary output. The widget carries a style that
+    hides the still, so the still shows only when the widget is gone.
     """
 
-    def __init__(self, controls: Sequence[widgets.Widget]) -> None:
+    def __init__(self, controls: list[widgets.Widget], *under_them: widgets.Widget) -> None:
+        row = widgets.HBox(controls, layout={"flex_flow": "row wrap", "align_items": "center"})
         self.image = widgets.Image(format="png", layout={"max_width": "100%", "width": "893px"})
         self._still = DisplayHandle(f"still-{secrets.token_hex(8)}")
-        hider = f"<style>.{self._still.display_id} {{display: none}}</style>"
-        super().__init__([*controls, self.image, widgets.HTML(hider, layout={"display": "none"})])
-
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        bundle: dict[str, Any] = super()._repr_mimebundle_(**options)
-        return bundle | {"text/plain": "Run this cell to get the controls."}
+        style = f"<style>.{self._still.display_id} {{display: none}}</style>"
+        hider = widgets.HTML(style, layout={"display": "none"})
+        super().__init__([row, *under_them, self.image, hider])
 
     def _ipython_display_(self) -> None:
-        display(self._repr_mimebundle_(), raw=True)
+        without_kernel = {"text/plain": "Choose Run All Cells to get the controls."}
+        display(self._repr_mimebundle_() | without_kernel, raw=True)
         self._still.display(self._still_bundle(), raw=True)
-        self.image.observe(self._renew_still, "value")
-
-    def _renew_still(self, _: object) -> None:
-        self._still.update(self._still_bundle(), raw=True)
+        self.image.observe(lambda _: self._still.update(self._still_bundle(), raw=True), "value")
 
     def _still_bundle(self) -> dict[str, str]:
         png = base64.b64encode(self.image.value).decode()
         page = (
             f'<div class="spiderlab-still {self._still.display_id}">'
             f"<style>{_HIDE_DEAD_WIDGET}</style>"
-            "<p><em>This is the last picture. Run this cell to bring back the controls.</em></p>"
+            "<p><em>This is the last picture. Run All Cells brings back the controls.</em></p>"
             f'<img alt="The last picture" src="data:image/png;base64,{png}"></div>'
         )
         return {"text/html": page, "image/png": png, "text/plain": "<The panel's picture>"}
