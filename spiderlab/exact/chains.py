@@ -15,7 +15,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -49,7 +49,7 @@ def build(team: Team, first: rules.Spider, depth: int = 0) -> Chain:
     than `depth` sites behind the nearest substrate.
     """
     kinds = _Kinds(team, first, depth)
-    layer = np.zeros((1, team.w), np.int32)  # The states that were found last.
+    layer: Any = np.zeros((1, team.w), np.int32)  # The newest states. 32 bits halve the memory.
     numbers, layers, transitions = {layer.tobytes(): 0}, [], []
     while len(layer):
         layers.append(layer)
@@ -125,7 +125,7 @@ class _Kinds:
         movers, copies = runs(states)
         rows, spiders = np.divmod(movers, states.shape[1])
         moves = self.moves[kind.flat[movers], taut_behind.flat[movers], taut_ahead.flat[movers]]
-        mover, slot = np.nonzero(moves["weight"] * self.goes_on[kind].any(axis=1)[rows, None])
+        mover, slot = np.nonzero(moves["weight"] * self.goes_on[kind].max(axis=1)[rows, None])
         move, row, spider = moves[mover, slot], rows[mover], spiders[mover]
 
         after, new_rear = states[row], rear[row, spider] + move["shift"]

@@ -29,7 +29,7 @@ def render(
     content = io.BytesIO()
     with mpl.rc_context(THEME | {"axes.titlelocation": "left"}):
         # Fixed margins hold the axes still from one picture to the next, and halve the time.
-        figure = Figure((width, 4), layout="none")
+        figure = Figure((width, 4), layout="none")  # type: ignore[arg-type]
         figure.subplots_adjust(right=0.98, wspace=0.32)
         draw(figure)
         figure.savefig(content, format=kind, dpi=dpi, facecolor="auto")

@@ -345,8 +345,8 @@ def long_run(team: Team = _PAPERS_TEAM) -> Panel:
     return Panel(view, team, controls.for_team(team, most_w=48))
 
 
-def _stored_laws(team: Team) -> dict[Any, Any]:
-    """The stored map's numbers for the teams that differ from this one only in w, for each w."""
+def _stored_laws(team: Team) -> Any:
+    """A dict from w to the stored map's numbers, for teams that differ from this one only in w."""
     rows = store.dataset("long_run").set_index("w")
     rows = rows[(rows[["d", "r", "legs", "rebind"]] == list(team[1:])).all(axis=1)]
     return rows.filter(regex="^(diffusion_constant|gain|delay)(_se)?$").to_dict("index")
