@@ -1,39 +1,34 @@
-"""The book and the slides, opened from a folder in a browser that has no network."""
+"""The book, opened from a folder in a browser that has no network."""
 
 import re
-import sys
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
+import homework
 import nbformat
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
-from support import ROOT, run
+from support import ROOT
 
 import spiderlab as sl
 
+pytestmark = pytest.mark.slow
+
 NAMES = [path.stem for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
 RAW_TEX = r"\$|\\\(|\\\[|\\frac|\\langle"
-
-
-@pytest.fixture(scope="module")
-def book(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("my handouts")
-    run([sys.executable, ROOT / "tools" / "handouts.py", folder])
-    return folder
-
-
-@pytest.fixture
-def page(context):
-    """A page that fails its test if it asks for anything that is not in the folder, or errs."""
-    faults, page = [], context.new_page()
-    page.route(re.compile("^(?!file:|data:)"), lambda route: route.abort())
-    page.on("requestfailed", lambda request: faults.append(request.url))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    yield page
-    page.close()
-    assert faults == []
+ONLY_IN_THE_LAB = (
+    r"\b([Uu]n)?[Pp]in(ned|s)?\b|\bRefine\b|Run All|Run this cell|\bmove the (seed|deadline)"
+    r"|(seed|deadline|rebind\w*) (slider|control)"
+)
+PHONE, A4_INSIDE_ITS_MARGINS = {"width": 375, "height": 720}, {"width": 700, "height": 1000}
+PROSE = """node => { const copy = node.cloneNode(true);
+    copy.querySelectorAll("pre, code, style, script, mjx-container").forEach(part => part.remove());
+    return copy.textContent }"""
+CUT_OFF = """article => [...article.querySelectorAll("pre, table, img, div.math")]
+    .filter(part => part.scrollWidth > part.clientWidth + 1
+        || part.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
+    .map(part => part.textContent.slice(0, 80) || part.src)"""
 
 
 def figures(name):
@@ -44,67 +39,103 @@ def figures(name):
 def assert_maths_is_set(page, selector):
     page.wait_for_function("window.MathJax?.startup?.promise")
     page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 1)")
-    prose = page.locator(selector).evaluate(
-        """node => { const copy = node.cloneNode(true);
-            copy.querySelectorAll("pre, code, style, mjx-container").forEach(part => part.remove());
-            return copy.textContent }"""
-    )
+    prose = page.locator(selector).evaluate(PROSE)
     assert not re.findall(f".{{0,30}}(?:{RAW_TEX}).{{0,30}}", prose)
     assert page.locator("mjx-merror, [data-mjx-error]").count() == 0
 
 
-@pytest.mark.parametrize("name", [*NAMES, "notation"])
-def test_a_page_has_its_figures_and_maths(name, book, page):
-    page.goto((book / f"{name}.html").as_uri())
+@pytest.mark.parametrize("name", [*NAMES, "notation", "course", "reference"])
+def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, page):
+    page.goto((handouts / f"{name}.html").as_uri())
     if page.locator("script[src*=mathjax]").count():
         assert_maths_is_set(page, "article.bd-article")
     else:
         assert not re.search(RAW_TEX, page.locator("article.bd-article").inner_text())
     if name in NAMES:
         assert page.locator(".cell_output img").count() == figures(name) > 0
+    article = page.locator("article.bd-article")
+    if name in NAMES:
+        assert not re.findall(f".{{0,30}}(?:{ONLY_IN_THE_LAB}).{{0,30}}", article.evaluate(PROSE))
+        assert "starter" not in article.inner_html()
+    for cell in page.locator("article :is(td, th):last-child").all()[:3]:
+        assert cell.evaluate("cell => parseFloat(getComputedStyle(cell).paddingLeft)") >= 8
+
+    page.set_viewport_size(PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    page.set_viewport_size(A4_INSIDE_ITS_MARGINS)
+    page.emulate_media(media="print")
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert article.evaluate(CUT_OFF) == []
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_every_slide_fits(name, book, page):
-    page.goto((book / f"{name}.slides.html").as_uri())
-    page.wait_for_function("Reveal.isReady()")
-    assert_maths_is_set(page, ".slides")
-    sizes = page.evaluate(
-        """() => Reveal.getSlides().map((slide, number) => { Reveal.slide(number);
-            return [slide.scrollWidth, slide.scrollHeight, slide.innerText.slice(0, 50)] })"""
-    )
-    assert page.evaluate("Reveal.getScale()") == 1
-    assert not [size for size in sizes if size[0] > 1280 or not 0 < size[1] <= 720]
-    assert page.locator(".slides img").count() == figures(name)
-
-
-def test_code_is_folded_as_in_jupyterlab(book, page):
-    page.goto((book / "06-your-own-study.html").as_uri())
+def test_code_is_folded_as_in_jupyterlab(handouts, page):
+    page.goto((handouts / "06-your-own-study.html").as_uri())
     expect(page.locator("pre", has_text="fig.savefig")).to_be_visible()
     expect(page.locator("pre", has_text="Label the axes")).to_be_hidden()
     page.get_by_text("Show the code").click()
     expect(page.locator("pre", has_text="Label the axes")).to_be_visible()
-    page.goto((book / "06-your-own-study.slides.html").as_uri())
-    code = page.locator(".slides").text_content()
-    assert "sl.sweep(sl.boundary_periods" in code and "Label the axes" not in code
 
 
-def test_the_animation_plays(book, page):
-    page.goto((book / "00-the-model.html").as_uri())
-    with Image.open(book / page.locator("img[src$='.gif']").get_attribute("src")) as animation:
+def test_the_animation_plays(handouts, page):
+    page.goto((handouts / "00-the-model.html").as_uri())
+    with Image.open(handouts / page.locator("img[src$='.gif']").get_attribute("src")) as animation:
         assert animation.n_frames > 50
-    assert "data:image/gif" in (book / "00-the-model.slides.html").read_text("utf-8")
 
 
-def test_the_front_page_search_and_reference(book, page):
-    page.goto((book / "index.html").as_uri())
+def test_the_front_page_search_and_reference(handouts, page):
+    page.goto((handouts / "index.html").as_uri())
     for name in NAMES:
-        assert page.locator(f"article a[href='{name}.html']").count() == 1
-    page.goto((book / "search.html").as_uri() + "?q=kymograph")
+        assert page.locator(f"article table a[href='{name}.html']").count() == 1
+    page.goto((handouts / "search.html").as_uri() + "?q=kymograph")
     expect(page.locator("#search-results a[href^='00-the-model.html']").first).to_be_visible()
-    page.goto((book / "reference.html").as_uri())
+    page.goto((handouts / "reference.html").as_uri())
     for name in set(sl.__all__) - {"__version__", "exact", "theory"}:
         assert page.locator(f"[id='spiderlab.{name}']").count() == 1
+
+
+def test_a_lecturer_finds_the_course_and_all_that_it_names(handouts, page):
+    first = min(path.name for path in handouts.glob("*.html"))
+    page.goto((handouts / first).as_uri())
+    expect(page.locator("article h1")).to_contain_text("Teaching this course")
+    for name in NAMES:
+        for file in (f"{name}.html", f"{name}.slides.html", f"homework/{name}-homework.ipynb"):
+            assert page.locator(f"article a[href='{file}']").count()
+        assert page.locator(f"#what-each-chapter-teaches a[href='{name}.html']").count() == 1
+    assert page.locator("article a[href='one-hour.slides.html']").count()
+    page.goto((handouts / "index.html").as_uri())
+    expect(page.locator("article a[href='course.html']").first).to_be_in_viewport()
+
+
+def test_a_chapter_offers_its_notebook_and_its_homework(handouts, page):
+    name = "03-terminal-states"
+    page.goto((handouts / f"{name}.html").as_uri())
+    saved = {}
+    for link in ("Notebook", "Homework"):
+        with page.expect_download() as download:
+            page.get_by_role("link", name=link, exact=True).click()
+        saved[download.value.suggested_filename] = nbformat.read(download.value.path(), 4)
+    chapter = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    assert saved == {f"{name}.ipynb": chapter, f"{name}-homework.ipynb": homework.notebook(chapter)}
+    for name in NAMES:
+        targets = Links(handouts / f"{name}.html").targets
+        for file in (f"notebooks/{name}.ipynb", f"homework/{name}-homework.ipynb"):
+            assert file in targets
+            assert (handouts / "_static" / "downloads" / f"{file.split('/')[1]}.js").exists()
+
+
+def test_a_heatmap_can_be_read_on_a_phone(handouts, page):
+    page.set_viewport_size(PHONE)
+    page.goto((handouts / "03-terminal-states.html").as_uri())
+    pictures = page.locator(".tag_heatmap .cell_output img").all()
+    assert len(pictures) >= 3
+    for picture in pictures:
+        # At this width, the numbers of a figure 9 inches wide are as large as in JupyterLab.
+        assert picture.bounding_box()["width"] >= 9 * 90
+    pictures[0].evaluate("picture => picture.scrollIntoView({inline: 'end', behavior: 'instant'})")
+    box = pictures[0].bounding_box()
+    assert box["x"] < 0 and box["x"] + box["width"] <= PHONE["width"]
+    pictures[0].click()
+    assert pictures[0].bounding_box()["width"] <= PHONE["width"]
 
 
 class Links(HTMLParser):
@@ -118,11 +149,11 @@ class Links(HTMLParser):
         self.ids |= {value for name, value in attributes if name == "id"}
 
 
-def test_no_link_is_dead(book):
-    pages = {path.name: Links(path) for path in book.glob("*.html")}
+def test_no_link_is_dead(handouts):
+    pages = {path.name: Links(path) for path in handouts.glob("*.html")}
     for name, links in pages.items():
         for target in map(urlsplit, links.targets):
             if not target.scheme:
                 file = unquote(target.path) or name
-                assert (book / file).exists(), (name, target)
+                assert (handouts / file).exists(), (name, target)
                 assert file not in pages or target.fragment in pages[file].ids, (name, target)

@@ -1,17 +1,19 @@
-"""What nbval does not see: the chapters' form and their solutions."""
+"""What nbval does not see: the chapters' form. tests/test_homework.py runs their solutions."""
 
 import re
+from functools import cache
 from itertools import pairwise
 
-import matplotlib
 import nbformat
 import pytest
-from support import ROOT, python_blocks
+from grids import GRIDS
+from support import ROOT
 
 PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_chapter = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
+@cache
 def cells(path, kind):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
 
@@ -24,8 +26,8 @@ def outputs(path):
 def test_a_chapter_reads_well_without_a_kernel(path):
     code, text = cells(path, "code"), path.read_text("utf-8")
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    kinds = {cell.metadata.slideshow.slide_type for cell in code + cells(path, "markdown")}
-    assert kinds == {"slide", "skip", ""}  # jupyterlab-deck would hide a cell of the type "-".
+    assert not [c for c in code + cells(path, "markdown") if "slideshow" in c.metadata]
+    assert path.stat().st_size < 1.5e6
     assert not [o for o in outputs(path) if o.output_type == "error" or o.get("name") == "stderr"]
     assert not re.search(r"widget-view|VBox|site-packages", text)
     for cell in code:
@@ -34,27 +36,17 @@ def test_a_chapter_reads_well_without_a_kernel(path):
 
 
 def test_each_chapter_links_to_the_next():
-    assert len(PATHS) == 10
+    assert len(PATHS) == 11
     for path, following in pairwise(PATHS):
         assert f"({following.name})" in cells(path, "markdown")[-1].source
 
 
 @each_chapter
-@pytest.mark.filterwarnings("error")
-def test_the_solutions(path, monkeypatch):
-    """Each needs only the first cell, or chapter 9's simulator, and asserts its own answer."""
-    monkeypatch.chdir(path.parent)
-    solutions = python_blocks(cells(path, "markdown")[-1].source)
-    assert len(solutions) >= 2
-    first, *rest = cells(path, "code")
-    simulator, names = [cell for cell in rest if "simulator" in cell.metadata.get("tags", [])], {}
-    with matplotlib.rc_context():
-        for cell in [first, *simulator]:
-            exec(cell.source, names)
-    for solution in solutions:
-        assert "assert" in solution
-        with matplotlib.rc_context():
-            exec(solution, dict(names))
+def test_a_panel_is_named_and_has_a_grid(path):
+    shown = [c for c in cells(path, "code") if "explorers." in c.source]
+    panels = [cell.id for cell in shown if "animation" not in cell.metadata.get("tags", [])]
+    paragraphs = [cell.id for cell in cells(path, "markdown") if cell.id == "explore"]
+    assert panels + paragraphs == (["panel", "explore"] if path.stem in GRIDS else [])
 
 
 @each_chapter

@@ -24,3 +24,5 @@ html_theme_options = {
 html_context = {"default_mode": "light"}  # The figures have white backgrounds.
 html_copy_source = html_show_copyright = False
 html_show_search_summary = False  # It fetches pages, which a browser forbids in a folder.
+html_static_path = ["_static"]
+html_css_files, html_js_files = ["book.css"], ["book.js"]
