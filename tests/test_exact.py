@@ -1,5 +1,6 @@
 """The linear solves."""
 
+import dataclasses
 from itertools import product
 
 import numpy as np
@@ -22,13 +23,17 @@ def test_reference(row):
     assert value == pytest.approx(row.value, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_largest_team_that_the_reference_only_samples():
     period = sl.exact.boundary_period(sl.Team(8, 2, 0.1))
     assert period.states == 32_780
-    for row in reference_rows("w == 8 and d == 2 and legs == 1 and stderr > 0"):
+    rows = reference_rows("w == 8 and d == 2 and legs == 1 and stderr > 0")
+    assert rows
+    for row in rows:
         assert_mean([getattr(period, row.quantity)] * 2, row.value, row.stderr)
 
 
+@pytest.mark.slow
 def test_the_heatmap_team():
     period = sl.exact.boundary_period(sl.Team(4, 4, 0.1))
     distribution = period.steps_distribution()
@@ -42,6 +47,14 @@ def test_the_heatmap_team():
 def test_a_lone_leg_cleaves_a_geometric_number_of_sites():
     distribution = sl.exact.boundary_period(sl.Team(1, 1, 0.3)).steps_distribution(5)
     assert distribution.tolist() == pytest.approx(2 / 3 ** np.arange(1, 6))
+
+
+def test_a_distribution_with_too_long_a_tail_is_refused():
+    period = sl.exact.boundary_period(sl.Team(2, 2, 0.1))
+    endless = dataclasses.replace(period, mean_steps=1e6)
+    with pytest.raises(sl.exact.TooLargeError, match="Pass a lower max_steps"):
+        endless.steps_distribution()
+    assert len(endless.steps_distribution(max_steps=3)) == 6
 
 
 @pytest.mark.parametrize("r", [1e-9, 1e-13, 1e-300])
@@ -62,7 +75,10 @@ def test_frozen_teams():
 def test_sizes_are_known_before_a_chain_is_built(w, d, legs):
     team = sl.Team(w, d, 0.5, legs)
     for start in ("all", "front"):
-        assert sl.exact.boundary_period(team, start).states <= sizes.period_states(team, start)
+        states = sl.exact.boundary_period(team, start).states
+        assert states <= sizes.period_states(team, start)
+        if w > 1 and d > 1:  # A bound that was far too high would refuse teams for nothing.
+            assert sizes.period_states(team, start) < 3 * states
     chain = chains.build(team, rules.Spider(tuple(range(legs)), (False,) * legs))
     assert len(chain.states) == sizes.shapes(team)
 

@@ -7,12 +7,12 @@ from itertools import product
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from PIL import Image
 
 import spiderlab as sl
 from spiderlab import explorers, plots, simulate
 from spiderlab._engine import RefusedError
+from spiderlab.explorers.picture import render
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
@@ -33,6 +33,17 @@ def unhurried(monkeypatch):
     monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 60)
 
 
+@pytest.fixture
+def few_samples(unhurried, monkeypatch):
+    """The first count of samples and no more, where their number does not matter."""
+    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 64)
+
+
+def is_blank(png):
+    darkest, lightest = Image.open(io.BytesIO(png)).convert("L").getextrema()
+    return darkest == lightest
+
+
 def status(panel):
     return panel.children[1].value
 
@@ -48,7 +59,7 @@ def ends(control):
 
 @pytest.mark.parametrize("make", PANELS)
 def test_every_corner_gives_a_picture_or_a_sentence(make):
-    panel = make()
+    panel, blanks = make(), []
     names = [name for name in ("w", "d", "r", "legs", "rebind") if name in panel.controls]
     # In Gray-code order, so that each corner is one move from the last.
     for number in range(2 ** len(names)):
@@ -56,15 +67,21 @@ def test_every_corner_gives_a_picture_or_a_sentence(make):
             control = panel.controls[name]
             control.value = ends(control)[(number ^ number >> 1) >> place & 1]
         if panel.data.columns.empty:
-            assert "cannot move" in status(panel) or re.search("too (long|slow)", status(panel))
+            assert "cannot move" in status(panel) or re.search("too slow", status(panel))
+        elif make is explorers.theory:
+            assert panel.data.index[-1] == panel.team.d
+        elif make is explorers.terminal:
+            assert len(panel.data) == panel.team.w
         else:
-            assert panel.data.attrs.get("team", panel.team) == panel.team
-        assert panel.image.value[:4] == b"\x89PNG"
+            assert panel.data.attrs["team"] == panel.team
+        blanks.append(is_blank(panel.image.value))
+        assert blanks[-1] == panel.data.columns.empty
+    assert any(blanks) and not all(blanks)
     assert plt.get_fignums() == []
 
 
 @pytest.mark.parametrize("make", [explorers.run, explorers.delivery])
-def test_the_ends_of_the_other_controls(make, unhurried):
+def test_the_ends_of_the_other_controls(make, few_samples):
     panel = make()
     for name, end in product(sorted(panel.controls.keys() - sl.Team._fields), (1, 0)):
         before = panel.image.value
@@ -72,7 +89,7 @@ def test_the_ends_of_the_other_controls(make, unhurried):
         assert panel.image.value != before
 
 
-def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatch, unhurried):
+def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatch, few_samples):
     panel = explorers.periods()
     monkeypatch.delattr(plots, "curve")
     with pytest.raises(AttributeError):
@@ -81,7 +98,7 @@ def test_an_exception_in_a_callback_fails_a_test_and_tells_the_reader(monkeypatc
 
 
 @pytest.mark.parametrize("make", PANELS)
-def test_a_pinned_curve_stays_until_unpinned(make, unhurried):
+def test_a_pinned_curve_stays_until_unpinned(make, few_samples):
     panel = make(sl.Team(2, 3, 0.5))
     panel.pin()
     panel.controls["d"].value = 4
@@ -106,7 +123,7 @@ def test_frozen_and_oversized_teams_get_a_sentence(monkeypatch):
         explorers.periods(sl.Team(17, 8, 0.1))
 
 
-def test_units_scale_the_answer(unhurried):
+def test_units_scale_the_answer(few_samples):
     panel = explorers.delivery(sl.Team(2, 2, 0.1))
     panel.controls["spacing"].value, panel.controls["off_rate"].value = 10, 0.5
     assert "500 nm by 6,000 s" in status(panel)
@@ -114,13 +131,14 @@ def test_units_scale_the_answer(unhurried):
 
 
 def painted(panel):
-    figure = Figure((10.5, 4))
-    panel._paint(figure)
-    return figure
+    """The panel's figure, with the theme and the size that the reader sees."""
+    figures = []
+    render(lambda figure: (panel._paint(figure), figures.append(figure)))
+    return figures[0]
 
 
 @pytest.mark.parametrize("make", PANELS)
-def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, unhurried):
+def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, few_samples):
     panel = make(sl.Team(2, 2, 0.5, legs=2))
     panel.pin()
     panel.controls["d"].value = 1
@@ -128,10 +146,12 @@ def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, unhurr
     (legend,) = figure.legends
     assert [text.get_text()[:8] for text in legend.get_texts()] == ["pinned: "]
     assert legend.legend_handles[0].get_color() != plots.style()["color"]
-    assert not [ax for ax in figure.axes if ax.get_title("left").startswith(("w=", "d="))]
+    titles = [ax.get_title("left") for ax in figure.axes if "d=2" in ax.get_title("left")]
+    has_heatmap = make in (explorers.theory, explorers.terminal)
+    assert [title[:8] for title in titles] == ["pinned: "] * has_heatmap
 
 
-def test_the_legend_covers_no_axes_and_the_status_has_alpha(unhurried):
+def test_the_legend_covers_no_axes_and_the_status_has_alpha(few_samples):
     panel = explorers.superdiffusion(sl.Team(2, 16, 0.0013, legs=2, rebind=False))
     for d in range(12, 16):
         panel.pin()
@@ -139,6 +159,7 @@ def test_the_legend_covers_no_axes_and_the_status_has_alpha(unhurried):
     figure = painted(panel)
     box = figure.legends[0].get_window_extent()
     assert box.x1 < figure.bbox.x1 and not any(box.overlaps(a.get_tightbbox()) for a in figure.axes)
+    assert not box.overlaps(figure.texts[0].get_window_extent())
     assert f"α = {panel.data['alpha'].iloc[-1]:.2f}" in status(panel)
 
 
@@ -188,15 +209,12 @@ def test_the_long_run_panel_reads_the_stored_map(monkeypatch):
     row = sl.dataset("long_run").query("w == 24 and d == 8 and r == 0.05 and legs == 1").iloc[0]
     assert f"gain = {row.gain:.2f} ± {row.gain_se:.2f}" in status(panel)
     panel.controls["w"].value = 23
-    assert re.search("too long.*the stored map has w = .*16, 24", status(panel))
+    assert re.search("too slow.*the stored map has w = .*16, 24", status(panel))
     panel.controls["w"].value, panel.controls["rebind"].value = 24, False
     assert panel.data.empty and "stored" not in status(panel)
 
 
-def test_a_small_sample_says_so_and_draws_its_mean_on_the_scale_of_its_spread(
-    monkeypatch, unhurried
-):
-    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 64)
+def test_a_small_sample_says_so_and_draws_its_mean_on_the_scale_of_its_spread(few_samples):
     panel = explorers.superdiffusion(sl.Team(1, 1, 0.1))
     figure = painted(panel)
     assert status(panel).startswith("64 traces: too small a sample to read")

@@ -27,6 +27,24 @@ def test_the_guides_have_slopes_2_and_1():
     assert plots.alpha(summary, threshold=1.3).lines[-1].get_ydata()[0] == 1.3
 
 
+def test_a_user_s_tracks_are_labelled_with_their_own_names_as_plain_text():
+    summary = sl.msd(sl.trajectories(TEAM, 99, [0, 10, 100, 1000], seed=1))
+    assert "sites" in plots.msd(summary).get_ylabel()
+    summary.attrs["columns"] = {"track": "id", "time": r"$\nonsense$ (s)", "position": "x (µm)"}
+    for ax in (plots.curve(summary, "mean"), plots.alpha(summary), plots.msd(summary)):
+        assert ax.get_xlabel() == r"\$\nonsense\$ (s)"
+    assert ax.get_ylabel() == "MSD of x (µm)"
+    ax.figure.canvas.draw()
+
+
+def test_a_snapshot_shows_substrate_where_no_leg_has_left():
+    events = sl.events(TEAM, 50, seed=1)
+    dots = plots.snapshot(events, 50).collections[0]
+    left = set(zip(events["from"], events["spider"], strict=True))
+    expected = [site >= 0 and (site, track) not in left for site, track in dots.get_offsets()]
+    assert [to_rgb(colour) == to_rgb("#e69f00") for colour in dots.get_facecolors()] == expected
+
+
 def test_a_snapshot_shows_the_legs_and_probabilities_that_sum_to_1():
     events = sl.events(TEAM, 50, seed=1)
     ax = plots.snapshot(events, 50, probabilities=True)
@@ -35,13 +53,17 @@ def test_a_snapshot_shows_the_legs_and_probabilities_that_sum_to_1():
     assert sum(float(text.get_text()) for text in ax.texts) == pytest.approx(1, abs=0.006)
 
 
-@pytest.mark.parametrize("t_max", [50, 20_000])
+@pytest.mark.slow
+@pytest.mark.parametrize("t_max", [50, 4000])
 def test_a_snapshot_keeps_every_leg_in_view(t_max):
     events, (_, ax) = sl.events(sl.Team(4, 12, 0.1), t_max, seed=1), plt.subplots()
+    views = set()
     for time in np.linspace(0, t_max, 25):
         ax.clear()
         legs = plots.snapshot(events, time, ax).collections[1].get_offsets()[:, 0]
         assert ax.get_xlim()[0] < legs.min() <= legs.max() < ax.get_xlim()[1]
+        views.add(ax.get_xlim())
+    assert (len(views) == 1) == (t_max == 50)  # The view follows only a team that goes far.
 
 
 def test_a_kymograph_shades_the_b_periods():

@@ -202,8 +202,8 @@ class Panel(Picture):
                 self._sample(team, count) if count else self._sample_in_time(team)
             )
         except TimeoutError:
-            fix = "Press Refine, or raise r" if self._effort < _MOST_EFFORT else "Raise r"
-            return f"This team takes too long to sample here. {fix}. {self._view.advice(team)}"
+            fix = "Press Refine" if self._effort < _MOST_EFFORT else "Lower w or d"
+            return f"This team is too slow to sample. {fix}, or raise r. {self._view.advice(team)}"
         except (RefusedError, exact.TooLargeError) as refusal:
             return f"{refusal} {self._view.advice(team)}"
         words = {"w": f"w={team.w}", "d": f"d={team.d}", "r": f"r={team.r:g}"}

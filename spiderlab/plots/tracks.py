@@ -47,9 +47,8 @@ def snapshot(
     log = Log(events)
     time, team, ax = log.checked_time("time", time), log.team, axes(ax)
     spiders = list(rules.initial(team, log.start))
-    for index, leg, to in log.hops.loc[
-        log.hops["time"] <= time, ["spider", "leg", "to"]
-    ].to_numpy():
+    past = log.hops.loc[log.hops["time"] <= time, ["spider", "leg", "to"]]
+    for index, leg, to in past.to_numpy().tolist():
         spiders[index] = rules.landed(spiders[index], leg, to)
     state, feet = tuple(spiders), np.array([spider.sites for spider in spiders])
 
