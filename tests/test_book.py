@@ -25,6 +25,9 @@ PHONE, A4_INSIDE_ITS_MARGINS = {"width": 375, "height": 720}, {"width": 700, "he
 PROSE = """node => { const copy = node.cloneNode(true);
     copy.querySelectorAll("pre, code, style, script, mjx-container").forEach(part => part.remove());
     return copy.textContent }"""
+SQUEEZED = """article => [...article.querySelectorAll("img")]
+    .filter(i => Math.abs(i.width / i.height / (i.naturalWidth / i.naturalHeight) - 1) > 0.03)
+    .map(image => image.src)"""
 CUT_OFF = """article => [...article.querySelectorAll("pre, table, img, div.math")]
     .filter(part => part.scrollWidth > part.clientWidth + 1
         || part.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
@@ -62,6 +65,7 @@ def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, pag
 
     page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert article.evaluate(SQUEEZED) == []
     page.set_viewport_size(A4_INSIDE_ITS_MARGINS)
     page.emulate_media(media="print")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")

@@ -127,6 +127,10 @@ def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> Non
         _gather(source, chapters, solutions)
         if build_main(["-q", "-W", "-d", f"{scratch}/doctrees", str(source), str(site)]):
             raise ValueError("The book was not built: see the warnings above.")
+    # A third of the folder would be other builds of MathJax, and maps for debugging scripts.
+    unused = {*site.glob("_static/mathjax/*.js"), *site.glob("_static/**/*.map")}
+    for path in unused - {site / "_static" / "mathjax" / "tex-chtml.js"}:
+        path.unlink()
     (site / START).write_text(START_PAGE, "utf-8")
     for stem, chapter in chapters.items():
         _write_download(site / "notebooks" / f"{stem}.ipynb", chapter)
