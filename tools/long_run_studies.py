@@ -1,0 +1,86 @@
+"""Make chapter 8's stored studies: data/long_run_studies.parquet and data/ballistic.parquet.
+
+Run `python tools/long_run_studies.py`. data/README.md describes the two files.
+"""
+
+import dataclasses
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import spiderlab as sl
+from spiderlab.paper import SEED
+
+DATA = Path(__file__).parent.parent / "data"
+
+
+class Law(NamedTuple):
+    """One team of a study. Without a precision, its law is solved."""
+
+    study: str
+    team: sl.Team
+    precision: float | None
+
+    def row(self) -> dict[str, Any]:
+        if self.precision is None:
+            law, method = sl.exact.long_run(self.team), "solved"
+        else:
+            law = sl.long_run(self.team, precision=self.precision, seed=SEED, progress=False)
+            method = "sampled"
+        numbers = {name: x for name, x in dataclasses.asdict(law).items() if isinstance(x, float)}
+        return {"study": self.study, **self.team._asdict(), "method": method, **numbers}
+
+
+# Both leg counts at equal values of r over a lone spider's D. At 0.3 one leg has the paper's
+# r = 0.1, and at 0.8 two legs have.
+_LONE_DIFFUSION = {1: 1 / 3, 2: 1 / 8}
+_MATCHED = [
+    Law("mechanism", sl.Team(w, d, round(ratio * _LONE_DIFFUSION[legs], 6), legs), precision)
+    for (w, d, precision), legs, ratio in product(
+        [(1, 1, None), (2, 4, None), (4, 2, None), (4, 4, 0.02), (8, 4, 0.02), (8, 8, 0.02)],
+        (1, 2),
+        (0.075, 0.15, 0.3, 0.8, 1.6),
+    )
+]
+# Three spiders for each site of tether, past the end of the map; then two and four, as a check.
+_LARGE = [
+    Law("size", sl.Team(w, d, 0.1), precision)
+    for w, d, precision in [
+        (36, 12, 0.03),
+        (48, 16, 0.03),
+        (72, 24, 0.05),
+        (32, 16, 0.05),
+        (64, 16, 0.05),
+    ]
+]
+_RATES = [Law("rate", sl.Team(24, 8, r), 0.04) for r in (0.2, 0.14, 0.08, 0.06)]
+LAWS = _MATCHED + _LARGE + _RATES
+
+BALLISTIC_TEAM, BALLISTIC_COUNT = sl.Team(24, 8, 0.05), 150
+# Rounded, so that every platform gets the same times.
+BALLISTIC_TIMES = [float(f"{time:.3g}") for time in np.geomspace(200, 2e7, 51)]
+
+
+def laws_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    table.attrs = {"seed": SEED, "start": "all", "version": sl.__version__}
+    return table
+
+
+def ballistic_traces(
+    count: int = BALLISTIC_COUNT, times: list[float] = BALLISTIC_TIMES
+) -> pd.DataFrame:
+    """Traces with every hop simulated, in the long form of a sweep."""
+    return sl.sweep(sl.trajectories, [BALLISTIC_TEAM], count, times=times, seed=SEED)
+
+
+if __name__ == "__main__":
+    rows = []
+    for number, law in enumerate(LAWS, 1):
+        print(f"{number} of {len(LAWS)}: {law.team}", flush=True)
+        rows.append(law.row())
+    sl.save(laws_table(rows), DATA / "long_run_studies.parquet")
+    sl.save(ballistic_traces(), DATA / "ballistic.parquet")
