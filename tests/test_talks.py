@@ -2,7 +2,6 @@
 
 import base64
 import io
-import sys
 
 import nbformat
 import pandas as pd
@@ -10,9 +9,6 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from PIL import Image
-from support import ROOT
-
-sys.path.insert(0, str(ROOT / "tools"))
 from slides import TalkError, checks, decks, write_decks
 
 PRINTED = """\
