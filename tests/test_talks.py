@@ -114,6 +114,7 @@ def test_a_number_goes_in_titles_maths_and_notes(root):
         ("@table levels\n  columns: speed", "0 columns 'speed'"),
         ("@table levels\n  mark: 7", "0 rows '7'"),
         ("@table levels\n  colums: steps", "no option 'colums'"),
+        ("@table levels\n  rows: 1 / 0.1\n  rows: 2 / 0.1", "given twice"),
         ("@table long", "cut this table short"),
         ("@table single", "must show one table"),
         ("@figure single", "no picture"),
@@ -127,7 +128,7 @@ def test_a_number_goes_in_titles_maths_and_notes(root):
 )
 def test_what_is_missing_fails_the_build_and_names_its_line(root, text, message):
     (root / "talks" / "01-small.md").write_text(f"# Title\n\n{text}", "utf-8")
-    with pytest.raises(TalkError, match=rf"^talks/01-small\.md:[34]: .*{message}"):
+    with pytest.raises(TalkError, match=rf"^talks/01-small\.md:[345]: .*{message}"):
         write_decks(root / "out", root=root)
     assert not (root / "out").exists()
 
@@ -136,14 +137,14 @@ def test_a_table_shows_the_chosen_rows_and_columns(root):
     page = body(
         root,
         "@table levels\n  rows: 2 / 0.1; 1 / 0.05 -> slow\n"
-        "  columns: time / 4 -> late | .1f; steps / 2\n  mark: 2 / 0.1; steps / 2",
+        "  columns: time / 4 -> late | .1f; steps / 2\n  mark: 2 / 0.1; steps / 2\n  mark: 1 / 0.05",
     )
     assert entries(page) == [
         ["legs", "r", "late", "steps, d = 2"],
         ["2", "0.10", "33.3", "30.26"],
         ["slow", "3.3", "0.26"],
     ]
-    assert [entry.get_text() for entry in page.select(".marked")] == ["30.26"]
+    assert [entry.get_text() for entry in page.select(".marked")] == ["30.26", "3.3", "0.26"]
     assert entries(body(root, "@table long\n  rows: 99\n  index: no")) == [["n"], ["99"]]
     assert entries(body(root, "@table verdicts\n  rows: 1")) == [["a", "b"], ["<i>x</i>", "yes"]]
 

@@ -50,14 +50,20 @@ def _table(block: Block, slide: Slide) -> str:
     return table_html(table, block.options, lambda text: _line(text, slide))
 
 
+def _listing(text: str, markup: str) -> str:
+    lines = text.splitlines()
+    size = "short" if len(lines) <= 7 else "long"
+    return f'<pre class="{size}" style="--letters: {max(map(len, lines))}">{markup}</pre>'
+
+
 def _code(block: Block, slide: Slide) -> str:
     source = excerpt(named_cell(slide.talk, block.text).source, block.options)
-    return f"<pre>{highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()}</pre>"
+    return _listing(source, highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip())
 
 
 def _output(block: Block, slide: Slide) -> str:
     printed = excerpt(named_cell(slide.talk, block.text).printed(), block.options)
-    return f"<pre>{html.escape(printed)}</pre>"
+    return _listing(printed, html.escape(printed))
 
 
 def _number(block: Block, slide: Slide) -> str:

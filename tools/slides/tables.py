@@ -121,19 +121,21 @@ def _chosen(labels: list[Label], option: str | None, what: str) -> list[Choice]:
     return choices
 
 
-def _marked(table: Table, option: str | None) -> set[tuple[int, int]]:
-    if option is None:
-        return set()
-    row, _, column = option.partition(";")
-    columns = [position(table.columns, column, "column")] if column else range(len(table.columns))
-    return {(position(table.rows, row, "row"), each) for each in columns}
+def _marked(table: Table, option: str) -> set[tuple[int, int]]:
+    """The row and column of each entry that the lines of 'mark:' pick out."""
+    marked = set()
+    for line in option.splitlines():
+        row, _, name = line.partition(";")
+        columns = [position(table.columns, name, "column")] if name else range(len(table.columns))
+        marked |= {(position(table.rows, row, "row"), column) for column in columns}
+    return marked
 
 
 def table_html(table: Table, options: dict[str, str], markdown: Callable[[str], str]) -> str:
     """The table as an @table line asks for it. `markdown` sets one line of Markdown."""
     rows = _chosen(table.rows, options.get("rows"), "row")
     columns = _chosen(table.columns, options.get("columns"), "column")
-    marked = _marked(table, options.get("mark"))
+    marked = _marked(table, options.get("mark", ""))
     if options.get("index", "no") not in ("yes", "no"):
         raise TalkError(f"'index:' must be yes or no, not {options['index']!r}")
     levels = 0 if options.get("index") == "no" else len(table.row_levels)

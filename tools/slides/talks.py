@@ -107,7 +107,12 @@ def _add_option(block: Block, line: str) -> None:
     if not colon or key not in OPTIONS[block.kind]:
         allowed = ", ".join(OPTIONS[block.kind]) or "none"
         raise TalkError(f"@{block.kind} has no option {key!r}. Its options are: {allowed}")
-    block.options[key] = value.strip()
+    if key not in block.options:
+        block.options[key] = value.strip()
+    elif key == "mark":
+        block.options[key] += f"\n{value.strip()}"
+    else:
+        raise TalkError(f"'{key}:' is given twice. Only 'mark:' can be")
 
 
 def _fill(slide: Slide, lines: list[tuple[str, str]]) -> None:
