@@ -31,17 +31,17 @@ async () => {
       .filter((part) => part.getClientRects().length)
       .map((part) => parseFloat(getComputedStyle(part).fontSize) * scale);
 
-    const perInch = images.filter((image) => image.dataset.inches).map((image) => {
+    const figures = images.filter((image) => image.naturalWidth && !image.src.endsWith(".gif")).map((image) => {
       const box = image.getBoundingClientRect();
       const width = Math.min(box.width, (box.height * image.naturalWidth) / image.naturalHeight);
-      return width / image.dataset.inches;
+      return { width, inches: image.dataset.inches, file: image.dataset.inches ? null : image.src };
     });
 
     const title = slide.querySelector("h1, h2");
     measured.push({
       overflow,
       smallest_text: Math.min(...sizes),
-      pixels_per_inch: perInch,
+      figures,
       title_lines: Math.round(title.offsetHeight / parseFloat(getComputedStyle(title).lineHeight)),
       broken_pictures: images.filter((image) => !image.hidden && !image.naturalWidth).length,
       maths_errors: [...slide.querySelectorAll("[data-mjx-error]")].map((error) => error.dataset.mjxError),

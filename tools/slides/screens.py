@@ -4,6 +4,8 @@ import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 from PIL import Image
 from playwright.sync_api import Page
@@ -20,14 +22,22 @@ def open_deck(page: Page, deck: Path, query: str = "") -> None:
     page.wait_for_function("Reveal.isReady()")
 
 
+def _label_pixels(figure: dict[str, Any]) -> float:
+    """How large the figure's smallest text is on the screen."""
+    if not (inches := figure.get("inches")):  # A panel's picture is a file in the folder.
+        with Image.open(url2pathname(urlsplit(figure["file"]).path)) as picture:
+            inches = picture.width / picture.info["dpi"][0]
+    return LABEL_POINTS / 72 * figure["width"] / float(inches)
+
+
 def _faults(slide: dict[str, Any], width: int) -> Iterator[tuple[str, str]]:
     """Each fault's kind, and its description."""
     if slide["overflow"] > 2 * width / 1280:
         yield "overflow", f"it overflows by {slide['overflow']:.0f} px"
     if slide["smallest_text"] < LEAST_TEXT * width:
         yield "text", f"it has text of {slide['smallest_text']:.0f} px"
-    for pixels_per_inch in slide["pixels_per_inch"]:
-        if (label := LABEL_POINTS / 72 * pixels_per_inch) < LEAST_LABEL * width:
+    for figure in slide["figures"]:
+        if (label := _label_pixels(figure)) < LEAST_LABEL * width:
             advice = "give the figure more room, or draw it fewer inches across and high"
             yield "label", f"labels are {label:.1f} px, under {LEAST_LABEL * width:.1f}: {advice}"
     if slide["title_lines"] > 2:
