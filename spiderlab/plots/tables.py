@@ -84,7 +84,7 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
     matrix = _tables.grid("matrix", matrix, "lagging", "leading").fillna("")
     if not matrix.isin(list(_STATE_COLOURS)).all(axis=None):
         raise ValueError("matrix must be from sl.theory.state_matrix, and hold S, L, B and D")
-    ax, codes = axes(ax), matrix.map(list(_STATE_COLOURS).index)
+    ax, codes = axes(ax), matrix.map(list(_STATE_COLOURS).index).to_numpy(int)
     colours = ListedColormap(list(_STATE_COLOURS.values()))
     ax.pcolormesh(matrix.columns, matrix.index, codes, cmap=colours, vmin=0, vmax=4)
     # A wide matrix has room for a letter in only some of its columns.
