@@ -1,14 +1,18 @@
-"""Speed against the baseline in the same run, and how cost grows. Run it on an idle machine."""
+"""Speed against the baseline in the same run, and how cost grows. Run it on an idle machine.
+
+The two sides of a ratio are timed in turns, and each counts with its best time. With --large, the
+last table goes to ten times the paper's sizes, which takes some minutes more and 4 GB of memory.
+"""
 
 import _thread
 import json
 import os
-import platform
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -18,9 +22,11 @@ from typing import Any
 import baseline
 import baseline_periods
 import numpy as np
+import pandas as pd
 
 import spiderlab as sl
 from spiderlab import explorers
+from spiderlab._engine.kernels.vectors import LANES
 
 ONE_CORE = {"seed": 1, "workers": 1, "progress": False}
 TEAMS = [sl.Team(8, 4, 0.1, legs) for legs in (1, 2)]
@@ -28,19 +34,14 @@ AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fm
 FIRST_CALL = "import spiderlab as sl; sl.trajectories(sl.Team(8, 4, 0.1), 9, [9], progress=False)"
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of a few, which also leaves compiling out."""
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+def seconds_in_turns(*works: Callable[[], object], rounds: int = 7) -> list[float]:
+    """The best time of each, which leaves out compiling. In turns, they meet the same noise."""
+    times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
+    return list(np.min(times, axis=0))
 
 
-def seconds_in_turns(*works: Callable[[], object]) -> list[float]:
-    """The best time of each. They take turns, so that they meet the same noise."""
-    return list(np.min([[seconds(work, 1) for work in works] for _ in range(7)], axis=0))
+def seconds(work: Callable[[], object], rounds: int = 3) -> float:
+    return seconds_in_turns(work, rounds=rounds)[0]
 
 
 def report(what: str, value: float, unit: str, target: str, note: str = "") -> None:
@@ -63,8 +64,8 @@ def baseline_traces(team: sl.Team, count: int, t: float) -> Callable[[], object]
 
 def exact_stepping(label: str, target: str) -> None:
     for team in TEAMS:
-        ours, theirs = seconds_in_turns(our_traces(team, 512, 1e5), baseline_traces(team, 8, 1e5))
-        ours, theirs = ours / 512, theirs / 8
+        ours, theirs = seconds_in_turns(our_traces(team, 256, 1e5), baseline_traces(team, 4, 1e5))
+        ours, theirs = ours / 256, theirs / 4
         note = f"{ours * 1e3:.2f} ms a trace against {theirs * 1e3:.0f} ms"
         report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
 
@@ -83,7 +84,7 @@ def long_run() -> None:
         work = partial(sl.exact.long_run, team)
         report(f"long run solved, w={team.w}, d={team.d}", seconds(work), " s", target)
     work = partial(sl.long_run, TEAMS[0], seed=1, progress=False)
-    report("long run sampled to 0.5%, w=8, d=4", seconds(work, 2), " s", "≤ 10", "on all cores")
+    report("long run sampled to 0.5%, w=8, d=4", seconds(work), " s", "≤ 10", "on all cores")
     curve = partial(work(precision=0.1).msd, np.geomspace(1, 1e9, 91))
     report("the law's curve at 91 times", seconds(curve) * 1e3, " ms", "≤ 10")
 
@@ -97,35 +98,55 @@ def chapter_9() -> None:
     for team in TEAMS:
         tracks = names["fresh_tracks"](team.w, team.r, 5000)
         ours, theirs = seconds_in_turns(
-            partial(names["simulate"], tracks, team.d, 8, [1e5], 1, team.legs),
-            baseline_traces(team, 8, 1e5),
+            partial(names["simulate"], tracks, team.d, 4, [1e5], 1, team.legs),
+            baseline_traces(team, 4, 1e5),
         )
         report(f"chapter 9's simulator, legs={team.legs}", theirs / ours, "×", "≥ 0.5")
 
 
 def leaping() -> None:
     for team in TEAMS:
-        ours = seconds(our_traces(team, 1024, 1e7, "leap"), 1) / 1024
-        theirs = seconds(baseline_traces(team, 1, 1e7), 1)
+        # The baseline's cost is in proportion to t, so it is timed over a tenth of the way.
+        works = our_traces(team, 1024, 1e7, "leap"), baseline_traces(team, 1, 1e6)
+        ours, theirs = np.array(seconds_in_turns(*works, rounds=3)) * [1 / 1024, 10]
         note = f"{ours * 1e3:.1f} ms a trace against {theirs:.1f} s"
         report(f"leap, t=10⁷, legs={team.legs}", theirs / ours, "×", "≥ 500", note)
-        longer = seconds(our_traces(team, 1024, 1e9, "leap"), 1) / 1024
+        works = [our_traces(team, 128, t, "leap") for t in (1e7, 1e9)]
+        shorter, longer = seconds_in_turns(*works, rounds=2)
         what = f"leap, cost at 10⁹ over 10⁷, legs={team.legs}"
-        report(what, longer / ours, "×", "≤ 12", f"{longer * 1e3:.0f} ms a trace")
+        report(what, longer / shorter, "×", "≤ 12", f"{longer / 128 * 1e3:.0f} ms a trace")
 
 
 def periods() -> None:
     for team in TEAMS:
-        ours = seconds(partial(sl.boundary_periods, team, 200_000, **ONE_CORE)) / 200_000
-        arguments = team.legs, team.w, team.d, team.r, 10_000, np.random.default_rng(1)
-        theirs = seconds(partial(baseline_periods.periods, *arguments)) / 10_000
+        arguments = team.legs, team.w, team.d, team.r, 5000, np.random.default_rng(1)
+        ours, theirs = seconds_in_turns(
+            partial(sl.boundary_periods, team, 100_000, **ONE_CORE),
+            partial(baseline_periods.periods, *arguments),
+        )
+        ours, theirs = ours / 100_000, theirs / 5000
         note = f"{ours * 1e6:.1f} µs a period against {theirs * 1e6:.0f} µs"
         report(f"boundary periods, legs={team.legs}", theirs / ours, "×", "≥ 10", note)
 
 
+def reading_tracks() -> None:
+    """A tracker's file of 5,000 tracks with 200 spots each, which start at different frames."""
+    rng, tracks, length = np.random.default_rng(1), 5000, 200
+    frames = rng.integers(1000, size=(tracks, 1)) + np.arange(length)
+    x, y = rng.normal(size=(2, tracks, length)).cumsum(axis=2).reshape(2, -1)
+    track = np.arange(tracks).repeat(length)
+    spots = pd.DataFrame({"track": track, "t": frames.ravel() / 30, "x": x, "y": y})
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "spots.csv"
+        spots.sort_values("t").round(3).to_csv(path, index=False)
+        work = partial(sl.displacements, path, track="track", time="t", position="x")
+        note = f"a CSV file of {path.stat().st_size / 1e6:.0f} MB"
+        report("reading a million spots", seconds(work), " s", "≤ 5", note)
+
+
 def two_workers() -> None:
     for team in TEAMS:
-        work = partial(sl.trajectories, team, 2048, [1e5], seed=1, progress=False)
+        work = partial(sl.trajectories, team, 512, [1e5], seed=1, progress=False)
         one, two = seconds_in_turns(partial(work, workers=1), partial(work, workers=2))
         report(f"2 workers over 1, legs={team.legs}", one / two, "×", "≥ 1.8")
 
@@ -136,18 +157,20 @@ def python(*words: str, **environment: str) -> None:
 
 def first_calls() -> None:
     with tempfile.TemporaryDirectory() as cache:
-        for what, target in [("first call ever", "≤ 20"), ("in a later process", "≤ 3")]:
-            work = partial(python, "-c", FIRST_CALL, NUMBA_CACHE_DIR=cache)
-            report(what, seconds(work, 1), " s", target, "with Python's start and the import")
+        work = partial(python, "-c", FIRST_CALL, NUMBA_CACHE_DIR=cache)
+        report("first call ever", seconds(work, 1), " s", "≤ 20", "one run, with Python's start")
+        report("in a later process", seconds(work), " s", "≤ 3", "with Python's start")
 
 
 def solvers() -> None:
     for team, target in [(sl.Team(4, 4, 0.1), "≤ 1"), (sl.Team(8, 2, 0.1), "≤ 5")]:
         work = partial(sl.exact.boundary_period, team)
         what = f"exact period, w={team.w}, d={team.d}"
-        report(what, seconds(work, 1), " s", target, f"{work().states:,} states")
+        report(what, seconds(work), " s", target, f"{work().states:,} states")
     work = partial(sl.exact.diffusion_constant, sl.Team(8, 8, 0.1, legs=2))
-    report("exact D, w=8, d=8, legs=2", seconds(work, 1), " s", "≤ 30")
+    report(
+        "exact D, w=8, d=8, legs=2", seconds(work, 1), " s", "≤ 30", "one run, as D is remembered"
+    )
 
 
 def interrupt() -> None:
@@ -175,32 +198,35 @@ def panels() -> None:
     report("slowest redraw of a panel", max(times), " s", "≤ 1", note)
 
 
-def growth() -> None:
-    print(
-        "\n| ns a hop, legs=1 | " + " | ".join(f"d={d}" for d in (2, 8, 64, 1000)) + " | baseline |"
-    )
+def cost_of_a_hop() -> None:
+    tethers = (2, 8, 64, 1000)
+    print("\n| ns a hop, legs=1 | " + " | ".join(f"d={d}" for d in tethers) + " | baseline |")
     print("|---" * 6 + "|")
     for w in (1, 2, 8, 16, 32, 80, 800):
-        # At r=1 every tick is a hop.
-        costs = [
-            seconds(our_traces(sl.Team(w, d, 1), 256, 2e5 / w)) / 256 for d in (2, 8, 64, 1000)
-        ]
-        costs.append(seconds(baseline_traces(sl.Team(w, 8, 1), 4, 2e5 / w)) / 4)
+        # At r=1 every tick is a hop, so each trace makes 2e5 hops.
+        works = [our_traces(sl.Team(w, d, 1), 256, 2e5 / w) for d in tethers]
+        works.append(baseline_traces(sl.Team(w, 8, 1), 2, 2e5 / w))
+        costs = np.array(seconds_in_turns(*works, rounds=3)) / [256, 256, 256, 256, 2]
         print(f"| w={w} | " + " | ".join(f"{cost / 2e5 * 1e9:.1f}" for cost in costs) + " |")
 
-    print("\n| ten times the paper's | time | peak memory |\n|---|---|---|")
-    one = TEAMS[0]
+
+def growth(scale: int) -> None:
+    """What ten times the work costs. At scale 1, the larger of each pair is the paper's size."""
+    print("\n| ten times the | time | peak memory |\n|---|---|---|")
+    one, sizes = TEAMS[0], (scale / 10, scale)
+    periods = partial(sl.boundary_periods, one, **ONE_CORE)
     walks = partial(sl.trajectories, times=[1e2, 1e3, 1e4], **ONE_CORE)
-    leaps = partial(sl.trajectories, one, 1024, method="leap", **ONE_CORE)
     pairs = {
-        "count of periods": [partial(sl.boundary_periods, one, n, **ONE_CORE) for n in (2e6, 2e7)],
-        "count of traces": [partial(walks, one, count) for count in (1e4, 1e5)],
-        "t, exact": [partial(walks, one, 32, times=[t]) for t in (1e7, 1e8)],
-        "t, leaping": [partial(leaps, [t]) for t in (1e7, 1e8)],
-        "w": [partial(walks, one._replace(w=w), 2048) for w in (8, 80)],
+        "count of periods": [partial(periods, 2e6 * size) for size in sizes],
+        "count of traces": [partial(walks, one, 1e4 * size) for size in sizes],
+        "t, exact": [our_traces(one, 32, 1e7 * size) for size in sizes],
+        "t, leaping": [our_traces(one, 256, 1e7 * size, "leap") for size in sizes],
+        "w": [partial(walks, one._replace(w=w), 512) for w in (8, 80)],
     }
     for what, pair in pairs.items():
+        # The runs that measure memory serve as a first round of timing.
         (time_1, bytes_1), (time_10, bytes_10) = map(time_and_memory, pair)
+        time_1, time_10 = np.minimum([time_1, time_10], seconds_in_turns(*pair, rounds=1))
         memory = f"{bytes_10 / bytes_1:.1f}× ({bytes_1 / 1e6:,.2f} to {bytes_10 / 1e6:,.2f} MB)"
         print(f"| {what} | {time_10 / time_1:.1f}× | {memory} |", flush=True)
 
@@ -220,7 +246,7 @@ def main() -> None:
     print("| work | measured | target | |\n|---|---|---|---|", flush=True)
     exact_stepping("exact trajectories", "≥ 50")
     wide_teams("")
-    if platform.machine().lower() in ("x86_64", "amd64"):
+    if LANES == 32:  # This processor has AVX-512.
         python(__file__, "--avx2", **AVX2)
     leaping()
     periods()
@@ -229,9 +255,11 @@ def main() -> None:
     solvers()
     long_run()
     chapter_9()
+    reading_tracks()
     interrupt()
     panels()
-    growth()
+    cost_of_a_hop()
+    growth(10 if "--large" in sys.argv else 1)
 
 
 if __name__ == "__main__":
