@@ -1,4 +1,7 @@
-"""The command line: python -m spiderlab reproduce."""
+"""Make the stored datasets again: the paper's simulations, and then chapter 8's map (long_run).
+
+If it is stopped, run the same command again to go on.
+"""
 
 import argparse
 import sys
@@ -8,24 +11,17 @@ from . import paper
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m spiderlab")
-    about = "Run the paper's simulations at its sample sizes. If stopped, run it again to go on."
-    command = parser.add_subparsers(required=True).add_parser(
-        "reproduce", help=about, description=about
-    )
-    command.add_argument(
-        "--out", type=Path, help="the folder to write to (data, or data-quick with --quick)"
-    )
-    command.add_argument(
-        "--quick",
-        action="store_true",
-        help="take 1/300 of the samples, and map only the smallest teams",
-    )
+    parser = argparse.ArgumentParser(prog="python -m spiderlab", description=__doc__)
+    parser.add_argument("command", choices=["reproduce"])
+    parser.add_argument("--out", type=Path, help="where to write: data, or data-quick with --quick")
+    parser.add_argument("--quick", action="store_true", help="1/300 of the samples and a small map")
+    only = "make only these datasets, named as in sl.dataset: %(choices)s"
+    parser.add_argument("--only", nargs="+", choices=paper.NAMES, metavar="NAME", help=only)
     options = parser.parse_args()
-    # A trial must not replace the full-scale data unless asked to.
+    # A quick trial must not replace the full-scale data, unless --out says so.
     out = options.out or Path("data-quick" if options.quick else "data")
     try:
-        paper.reproduce(out.expanduser(), options.quick)
+        paper.reproduce(out.expanduser(), options.quick, options.only or ())
     except KeyboardInterrupt:
         print("Stopped. Run the same command again to go on.", file=sys.stderr)
         sys.exit(130)

@@ -1,10 +1,11 @@
-"""The paper's runs at its sample sizes, and chapter 8's map. data/README.md has the files."""
+"""The runs that make data/: the paper's simulations, and chapter 8's map. See data/README.md."""
 
-import dataclasses
 import math
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,9 @@ import numpy as np
 import pandas as pd
 
 from . import exact, store
-from ._engine import Folder, Pool, Progress, jobs, sample
+from ._engine import Pool, jobs, sample, time_limit
+from ._engine.folder import Folder
+from ._engine.progress import Progress
 from ._version import STREAMS_VERSION, __version__
 from .analysis import msd, terminal_table
 from .simulate import boundary_periods, long_run, trajectories
@@ -25,31 +28,27 @@ PERIODS, TRACES = 2_000_000, 10_000
 QUICK_SHARE = 1 / 300
 
 SIX_TEAMS = [Team(8, d, 0.1, legs) for legs in (1, 2) for d in (2, 4, 8)]
-_GRID = product((1, 2), (1, 2, 3, 4, 6, 8, 12), (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16))
-# The paper gives no sample size for its heatmaps, and a period's cost soars as r falls.
-_TERMINAL_COUNTS = {1.0: PERIODS, 0.1: PERIODS, 0.01: 200_000, 0.001: 50_000}
 
 
 def sample_times(decades: int) -> np.ndarray[Any, Any]:
-    """Ten times a decade from 0.1, rounded so that every platform gets the same."""
+    """Ten times in each decade from 0.1 on, rounded so that every machine gets the same ones."""
     return np.array([float(f"{10 ** (k / 10):.3g}") for k in range(-10, 10 * decades + 1)])
 
 
 class _Steps(jobs.Periods):
-    """The periods of `boundary_periods` less their offsets, which would add a third to the time."""
+    """The periods of `boundary_periods` without their offsets, which take a third longer."""
 
-    WITH_OFFSETS = False
+    def numbers(self) -> int:
+        return 2
 
 
-def _steps(team: Team, count: int) -> list[pd.DataFrame]:
-    periods = sample([_Steps(team=team, seed=SEED)], count, Pool(None, None, False))
-    row = {}
+def _steps(team: Team, count: int) -> Iterator[pd.DataFrame]:
+    periods, row = sample(_Steps(team, SEED), count, Pool()), {}
     for name in ("steps", "duration"):
         row[f"mean_{name}"], row[f"mean_{name}_se"] = periods[name].mean(), periods[name].sem()
-    if team not in SIX_TEAMS:
-        return [pd.DataFrame([row])]
-    histogram = periods["steps"].value_counts().sort_index().rename("periods").reset_index()
-    return [pd.DataFrame([row]), histogram]
+    yield pd.DataFrame([row])
+    if team in SIX_TEAMS:
+        yield periods["steps"].value_counts().sort_index().rename("periods").reset_index()
 
 
 def _terminal(team: Team, count: int) -> list[pd.DataFrame]:
@@ -68,7 +67,7 @@ def _law(team: Team, _: int, precision: float) -> list[pd.DataFrame]:
         law, method = exact.long_run(team), "solved"
     except exact.TooLargeError:
         law, method = long_run(team, precision=precision, **_QUIET), "sampled"
-    numbers = {name: x for name, x in dataclasses.asdict(law).items() if isinstance(x, float)}
+    numbers = {name: x for name, x in vars(law).items() if isinstance(x, float)}
     return [pd.DataFrame([{"method": method, **numbers}])]
 
 
@@ -76,9 +75,9 @@ class Run(NamedTuple):
     """One simulation of one team, and the files that it adds rows to."""
 
     files: tuple[str, ...]
-    summarize: Callable[..., list[pd.DataFrame]]
+    summarize: Callable[..., Iterable[pd.DataFrame]]
     team: Team
-    samples: int  # 0 for a run that is sized by its precision.
+    samples: int  # 0 for a run of the map, which goes on until it is precise enough.
     arguments: tuple[Any, ...] = ()
 
     def rows(self) -> list[pd.DataFrame]:
@@ -93,7 +92,7 @@ class Run(NamedTuple):
         return parts
 
     def rows_kept_in(self, folder: Folder) -> list[pd.DataFrame]:
-        """A sweep's folder keeps each summary as if it were one sample."""
+        """The rows from the folder, or else computed and stored there as if they were a sample."""
         words = (*self.team, self.samples, *self.arguments, SEED, STREAMS_VERSION, __version__)
         names = [repr((file, *words)).encode() for file in self.files]
         parts = [rows for name in names for rows in folder.read(name, 1).values()]
@@ -104,53 +103,59 @@ class Run(NamedTuple):
         return parts
 
 
-RUNS = [
-    *(
-        Run(("mean_steps", "steps_histogram")[: 1 + (team in SIX_TEAMS)], _steps, team, PERIODS)
-        for team in (Team(w, d, 0.1, legs) for legs, w, d in _GRID)
-    ),
-    *(
-        Run(("terminal_states",), _terminal, Team(4, 4, r, legs), count)
-        for legs in (1, 2)
-        for r, count in _TERMINAL_COUNTS.items()
-    ),
-    *(Run(("msd_1e4", "displacements"), _walks, team, TRACES, (4, "exact")) for team in SIX_TEAMS),
-    *(Run(("msd_1e7", "displacements"), _walks, team, TRACES, (7, "leap")) for team in SIX_TEAMS),
-    # Past the paper, and so with fewer traces.
-    *(
-        Run(("msd_1e9", "displacements"), _walks, Team(8, 4, 0.1, legs), 2000, (9, "leap"))
-        for legs in (1, 2)
-    ),
-]
+def _paper_runs() -> Iterator[Run]:
+    for legs, w, d in product((1, 2), (1, 2, 3, 4, 6, 8, 12), (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16)):
+        team = Team(w, d, 0.1, legs)
+        files = ("mean_steps", "steps_histogram") if team in SIX_TEAMS else ("mean_steps",)
+        yield Run(files, _steps, team, PERIODS)
+    # The paper gives no sample size for its heatmaps, and a period costs far more as r falls.
+    counts = {1.0: PERIODS, 0.1: PERIODS, 0.01: 200_000, 0.001: 50_000}
+    for legs, r in product((1, 2), counts):
+        yield Run(("terminal_states",), _terminal, Team(4, 4, r, legs), counts[r])
+    for (decades, method), team in product([(4, "exact"), (7, "leap")], SIX_TEAMS):
+        yield Run((f"msd_1e{decades}", "displacements"), _walks, team, TRACES, (decades, method))
+    for legs in (1, 2):  # These go beyond the paper, and take fewer traces.
+        yield Run(("msd_1e9", "displacements"), _walks, Team(8, 4, 0.1, legs), 2000, (9, "leap"))
 
 
-# Chapter 8's map. It stops well past the best size for each tether, where teams are jammed.
+RUNS = list(_paper_runs())
+# Chapter 8's map. For each tether it goes well past the best team size, until teams jam.
 _MAP = product((1, 2), (0.05, 0.1), (2, 3, 4, 6, 8), (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48))
 MAP_RUNS = [
     Run(("long_run",), _law, Team(w, d, r, legs), 0, (0.005 if w <= 8 else 0.015,))
     for legs, r, d, w in _MAP
     if w <= (6 * d if legs == 1 else max(8, 3 * d))
 ]
+NAMES = sorted({file for run in RUNS + MAP_RUNS for file in run.files})
 
 
-def reproduce(out: Path, quick: bool = False) -> None:
-    """Write the data files to `out`, going on from the runs that an earlier call finished."""
-    stages = {"The paper's runs": RUNS, "The long-run map": MAP_RUNS}
+def reproduce(out: Path, quick: bool = False, only: Sequence[str] = ()) -> None:
+    """Write the datasets, or `only` some, to `out`. It reuses the runs of a stopped call."""
+    runs = [run for run in RUNS + MAP_RUNS if set(run.files) & set(only or NAMES)]
     if quick:
-        fewer = [run._replace(samples=math.ceil(run.samples * QUICK_SHARE)) for run in RUNS]
-        small = [run for run in MAP_RUNS if run.team.w <= 2]
-        stages = dict(zip(stages, (fewer, small), strict=True))
-    partial = out / (".partial-quick" if quick else ".partial")
-    folder = Folder(partial)
-    for stage, runs in stages.items():
-        began = time.monotonic()
-        parts: dict[str, list[pd.DataFrame]] = {}
-        with Progress(True) as progress:
-            for number, run in enumerate(runs, 1):
-                progress.show(f"{stage}: {number} of {len(runs)}, for {run.files[0]}")
-                for file, rows in zip(run.files, run.rows_kept_in(folder), strict=True):
+        runs = [run for run in runs if run.samples or run.team.w <= 2]
+        runs = [run._replace(samples=math.ceil(run.samples * QUICK_SHARE)) for run in runs]
+    last_run = {file: run for run in runs for file in run.files if file in (only or NAMES)}
+    # Each command has its own folder, so that it never removes the finished runs of another.
+    partial = out / "-".join([".partial-quick" if quick else ".partial", *sorted(set(only))])
+    folder, began = Folder(partial), time.monotonic()
+    parts: dict[str, list[pd.DataFrame]] = {}
+
+    # A run uses every core for its samples, but only one to solve or to summarize. So two go at a
+    # time, and one keeps the cores busy when the other cannot. They share the context of the time
+    # limit, which stops them if an interrupt or an error ends this block.
+    with ThreadPoolExecutor(2) as threads, time_limit(math.inf), Progress(True) as progress:
+        results = [threads.submit(copy_context().run, run.rows_kept_in, folder) for run in runs]
+        try:
+            for number, (run, result) in enumerate(zip(runs, results, strict=True), 1):
+                while wait([result], 0.1).not_done:  # On Windows, a long wait would miss Ctrl-C.
+                    progress.show(f"Run {number} of {len(runs)}")
+                for file, rows in zip(run.files, result.result(), strict=True):
                     parts.setdefault(file, []).append(rows)
-        for file, frames in parts.items():
-            store.save(pd.concat(frames, ignore_index=True), out / f"{file}.parquet")
-        print(f"{stage} took {time.monotonic() - began:.0f} s", flush=True)
+                    if last_run.get(file) is run:
+                        table = pd.concat(parts[file], ignore_index=True)
+                        store.save(table, out / f"{file}.parquet")
+                        print(f"Wrote {file} after {time.monotonic() - began:.0f} s", flush=True)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
     shutil.rmtree(partial)

@@ -1,19 +1,25 @@
-"""One sampler over many teams."""
+"""Running one sampler for many teams."""
+
+from __future__ import annotations
 
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from . import _checks, simulate, store
-from ._engine import Pool, jobs, sample
+from ._engine import Pool, jobs, sample_teams
 from .team import Team
 
-_JOBS: dict[Callable[..., pd.DataFrame], type[jobs.Job]] = {
+Sampler = Callable[..., pd.DataFrame]
+Teams: TypeAlias = Mapping[str, Any] | Iterable[Team] | pd.DataFrame
+
+# The samplers that can be swept. A job must name its arguments as its sampler does.
+_JOBS: dict[Sampler, type[jobs.Job]] = {
     simulate.boundary_periods: jobs.Periods,
     simulate.trajectories: jobs.Trajectories,
     simulate.first_passage: jobs.Arrivals,
@@ -21,8 +27,8 @@ _JOBS: dict[Callable[..., pd.DataFrame], type[jobs.Job]] = {
 
 
 def sweep(
-    sampler: Callable[..., pd.DataFrame],
-    teams: Mapping[str, Any] | Iterable[Team] | pd.DataFrame,
+    sampler: Sampler,
+    teams: Teams,
     count: int,
     *,
     folder: str | os.PathLike[str] | None = None,
@@ -32,54 +38,88 @@ def sweep(
     progress: bool = True,
     **arguments: Any,
 ) -> pd.DataFrame:
-    """Run a sampler for many teams, and return one tidy DataFrame.
+    """Run a sampler for many teams, and return all their samples in one table.
 
     Parameters
     ----------
-    sampler : sl.boundary_periods, sl.trajectories or sl.first_passage
+    sampler : function
+        `sl.boundary_periods`, `sl.trajectories` or `sl.first_passage`.
     teams : dict, list of Team, or DataFrame
-        A dict such as {"w": [2, 4], "d": range(1, 9), "r": 0.1} stands for every combination.
-        A DataFrame has a row for each team.
+        A dict such as `{"w": [2, 4], "d": range(1, 9), "r": 0.1}` stands for every combination of
+        its values. A DataFrame has a row for each team. Both may also give `legs` and `rebind`.
+        A team that is listed twice is run once.
     count : int
-        Samples for each team. They are those that the sampler itself gives with this seed.
-    folder : path, optional
-        Where to keep finished samples. A later call, with any count, computes only what is missing.
+        The number of samples for each team.
+    folder : str or Path, optional
+        A folder in which to keep the samples as they finish. A later call computes only those that
+        are missing, so you can go on after a crash, add teams or raise `count`. Different sweeps
+        can share a folder.
+    seed : int, optional
+        Each team gets the samples that the sampler itself gives it with this seed, and these are
+        independent between teams. By default a new seed is drawn, and recorded in the result's
+        `.attrs["seed"]`. A `folder` remembers that seed for later calls.
+    workers : int, optional
+        The number of threads, by default one for each core. With an `executor`, it is the number of
+        tasks to hand out at a time, by default enough to keep the executor busy.
+    executor : concurrent.futures.Executor, optional
+        Where to run instead of on threads, such as a process pool or Dask's
+        `client.get_executor()`.
+    progress : bool, default True
+        Whether to show a progress line if the run takes more than a second.
     **arguments
-        The sampler's own: `start`, `times`, `distance`, `t_max`, `method`.
+        The sampler's other arguments, by name: `start` for all three, `times` for trajectories,
+        `distance` and `t_max` for first passages, and `method` for these two.
 
     Returns
     -------
     DataFrame
-        `w`, `d`, `r`, `legs`, `rebind`, then `period` or `trace`, then the sampler's columns.
-        Trajectories come in long form, with `time` and `displacement`.
+        The columns `w`, `d`, `r`, `legs` and `rebind` name each row's team, and `period` or `trace`
+        numbers its sample. The sampler's own columns follow, in its own units: sites, and a leg's
+        mean stay on product. Trajectories come in long form, with a row for each trace and time,
+        and the columns `time` and `displacement`. Its `.attrs` record what all the teams share.
+
+    Raises
+    ------
+    ValueError
+        If the request would need too much memory or time. The message says what to change.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> grid = {"w": [2, 4], "d": [1, 2, 3], "r": 0.1}
+    >>> periods = sl.sweep(sl.boundary_periods, grid, 1000, seed=1)
+    >>> periods.pivot_table("steps", index="w", columns="d").round(1)
+    d    1    2    3
+    w
+    2  2.3  2.5  2.4
+    4  2.9  4.1  4.1
     """
     kind = _job_for(sampler, arguments)
-    if isinstance(arguments.get("times"), Iterable):  # An iterator would serve one team only.
+    if isinstance(arguments.get("times"), Iterable):  # The first team would use up an iterator.
         arguments["times"] = _checks.times(arguments["times"])
     each = [kind(team=team, seed=seed, **arguments) for team in _teams(teams)]
     path = None if folder is None else store.checked_path("folder", folder)
-    frame = sample(each, count, Pool(workers, executor, progress), tidy=True, path=path)
-    # pandas copies attrs at every operation, so what differs between teams stays in the columns.
-    of_one_team = ("team", "diffusion_constant", "diffusion_constant_se")
-    shared = {name: value for name, value in frame.attrs.items() if name not in of_one_team}
-    # Smaller teams lack the last offsets, which must not turn them into floats.
+    frame = sample_teams(each, count, Pool(workers, executor, progress), path, seed is not None)
+    # Smaller teams lack the last offsets, and the gaps must not turn those columns into floats.
     frame = frame.astype(dict.fromkeys(frame.filter(like="offset_").columns, "Int64"))
+    # What differs between teams is left out, as pandas copies the attrs in every operation.
+    of_one_team = ("team", "diffusion_constant", "diffusion_constant_se")
+    shared = {name: value for name, value in each[0].attrs().items() if name not in of_one_team}
     frame.attrs = {"sampler": sampler.__name__, **shared}
     return frame
 
 
 def _job_for(sampler: Any, arguments: dict[str, Any]) -> type[jobs.Job]:
+    """The sampler's kind of job, once it is clear that the sampler takes these arguments."""
     if not any(sampler is known for known in _JOBS):
         names = ", ".join(f"sl.{known.__name__}" for known in _JOBS)
         raise TypeError(f"sampler must be one of {names}, not {sampler!r}")
-    signature = inspect.signature(_JOBS[sampler])
+    signature = inspect.signature(sampler)
     try:
-        signature.bind(team=None, seed=None, **arguments)
+        signature.bind(team=None, count=None, **arguments)
     except TypeError as error:
-        own = [
-            name for name in inspect.signature(sampler).parameters if name in signature.parameters
-        ]
-        allowed = ", ".join(name for name in own if name not in ("team", "seed"))
+        shared = {"team", *inspect.signature(sweep).parameters}
+        allowed = ", ".join(name for name in signature.parameters if name not in shared)
         raise TypeError(f"A sweep of {sampler.__name__} takes {allowed}: {error}") from None
     return _JOBS[sampler]
 
@@ -90,17 +130,19 @@ def _teams(teams: Any) -> list[Team]:
             raise ValueError(
                 f"teams must give w, d and r, and may give legs and rebind, not {list(teams)}"
             )
-        axes = [
-            list(axis) if isinstance(axis, Iterable) and not isinstance(axis, str) else [axis]
-            for _, axis in teams.items()
-        ]
+        axes = [_listed(axis) for _, axis in teams.items()]
         rows = zip(*axes, strict=True) if isinstance(teams, pd.DataFrame) else product(*axes)
         teams = [Team(**dict(zip(map(str, teams), row, strict=True))) for row in rows]
-    listed = list(teams) if isinstance(teams, Iterable) and not isinstance(teams, Team) else [teams]
-    for team in listed:
+    if not (teams := _listed(teams)):
+        raise ValueError("teams must hold at least one team")
+    for team in teams:
         if not isinstance(team, Team):
             raise TypeError(f"teams must be a dict, a DataFrame or a list of Team; found {team!r}")
-    if not listed:
-        raise ValueError("teams must hold at least one team")
-    # A repeated team would repeat its samples, and so understate their error.
-    return list(dict.fromkeys(listed))
+    # A repeated team would repeat its samples, and so make their error look too small.
+    return list(dict.fromkeys(teams))
+
+
+def _listed(value: Any) -> list[Any]:
+    """Several values as a list, or one value as a list of one."""
+    is_several = isinstance(value, Iterable) and not isinstance(value, str | Team)
+    return list(value) if is_several else [value]

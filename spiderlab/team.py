@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from . import _checks
 
-# The simulator keeps sites in 16 bits, which sets both limits: see _engine/kernels/lanes.py.
+# The simulator keeps sites in 16 bits, which sets both limits: see _engine/kernels/state.py.
 MAX_W = 1024
 MAX_D = 10_000
 STARTS = ("all", "front")

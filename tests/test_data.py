@@ -1,6 +1,9 @@
 """data/ is what the code makes, and `reproduce` can be stopped."""
 
+import _thread
 import sys
+import threading
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -60,31 +63,69 @@ def test_the_first_traces_are_recomputed_and_give_the_stored_msd(decades, d, leg
     assert summary["msd"].iloc[-1] == pytest.approx((rows["displacement"] ** 2).mean())
 
 
-def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def command(tmp_path, monkeypatch):
     def command(*words):
-        monkeypatch.setattr(sys, "argv", ["spiderlab", "reproduce", "--quick", *words])
+        monkeypatch.setattr(sys, "argv", ["spiderlab", "reproduce", *words])
         __main__.main()
 
-    def counted(run):
-        done.append(run)
-        if len(done) == 3:
+    monkeypatch.chdir(tmp_path)
+    return command
+
+
+def test_reproduce_goes_on_after_an_interrupt_and_a_damaged_run(command, monkeypatch, capsys):
+    def first_two(run):
+        if run not in paper.RUNS[:2]:
             raise KeyboardInterrupt
         return rows(run)
 
     done, rows = [], paper.Run.rows
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(paper, "RUNS", paper.RUNS[:4])
+    monkeypatch.setattr(paper, "RUNS", [run._replace(samples=1) for run in paper.RUNS[:4]])
     monkeypatch.setattr(paper, "MAP_RUNS", [])
-    monkeypatch.setattr(paper.Run, "rows", counted)
+    monkeypatch.setattr(paper.Run, "rows", first_two)
     with pytest.raises(SystemExit, match="130"):
-        command("--out", "my data")
-    next(tmp_path.glob("my data/.partial-quick/*")).write_bytes(b"")
-    with pytest.warns(UserWarning, match="is damaged"):
-        command("--out", "my data")
-    assert len(done) == 6
+        command("--quick", "--out", "my data")
     assert len(capsys.readouterr().err.splitlines()) == 1
-    command()
-    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["mean_steps.parquet"] * 2
+    damaged, _ = Path("my data/.partial-quick").iterdir()
+    damaged.write_bytes(b"")
+
+    monkeypatch.setattr(paper.Run, "rows", lambda run: done.append(run) or rows(run))
+    with pytest.warns(UserWarning, match="is damaged"):
+        command("--quick", "--out", "my data")
+    assert len(done) == 3
+    command("--quick")
+    assert sorted(path.name for path in Path().glob("*/*")) == ["mean_steps.parquet"] * 2
     assert sl.load("my data/mean_steps.parquet").equals(sl.load("data-quick/mean_steps.parquet"))
     with pytest.raises(SystemExit, match="--out must be"):
-        command("--out", "my data/mean_steps.parquet")
+        command("--quick", "--out", "my data/mean_steps.parquet")
+
+
+def test_an_interrupt_stops_both_runs_under_way_and_begins_no_more(command, monkeypatch):
+    def hours_long(run):
+        begun.append(run)
+        if run is paper.RUNS[1]:
+            threading.Timer(0.2, _thread.interrupt_main).start()
+        sl.boundary_periods(sl.Team(4, 4, 1e-10), 1)
+
+    begun = []
+    monkeypatch.setattr(paper.Run, "rows", hours_long)
+    with pytest.raises(SystemExit, match="130"):
+        command()
+    assert len(begun) == 2
+
+
+def test_only_writes_whole_datasets_and_leaves_all_else_alone(command, capsys):
+    Path("data-quick/.partial-quick").mkdir(parents=True)
+    command("--quick", "--only", "steps_histogram", "msd_1e4")
+    written = sorted(path.name for path in Path("data-quick").iterdir())
+    assert written == [".partial-quick", "msd_1e4.parquet", "steps_histogram.parquet"]
+    for name in written[1:]:
+        teams = sl.load(f"data-quick/{name}")[list(sl.Team._fields)].drop_duplicates()
+        assert list(teams.itertuples(index=False)) == paper.SIX_TEAMS
+    with pytest.raises(SystemExit, match="2"):
+        command("--only", "msd")
+    assert "msd_1e7" in capsys.readouterr().err
+
+
+def test_only_takes_the_names_of_the_stored_datasets():
+    assert sorted(path.stem for path in DATA.glob("*.parquet")) == paper.NAMES

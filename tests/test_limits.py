@@ -2,14 +2,15 @@
 
 import re
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from support import assert_mean, run_python
 
 import spiderlab as sl
-from spiderlab._engine import Pool, jobs, limits, time_limit
-from spiderlab._engine.kernels import samplers
+from spiderlab._engine import Pool, RefusedError, jobs, limits, pace, sample, time_limit
+from spiderlab._engine.kernels import samplers, state, tick
 
 TEAM = sl.Team(8, 4, 0.1)
 
@@ -24,15 +25,34 @@ def test_the_largest_teams_are_free_spiders_at_first(w, d, legs, time):
     assert_mean((traces - lone.mean()) ** 2, lone.var() / w)
 
 
+class StretchedLog(jobs.Events):
+    """A log in which spider 1 starts one site short of the end of the tether."""
+
+    def call_kernel(self, batch):
+        samplers.hops(batch._replace(out=np.empty((1, 7))), 0.0)  # This only lines the team up.
+        lanes, team = batch.lanes, self.team
+        lanes.sums[1] += team.legs * (team.d - team.legs)
+        lanes.substrate[1] += 2 * (team.d - team.legs)
+        lanes.counters[state.HIGH] = lanes.sums[1]
+        lanes.counters[state.AT_LOW], lanes.counters[state.AT_HIGH] = team.w - 1, 1
+        return super().call_kernel(batch)
+
+
 @pytest.mark.parametrize("legs", [1, 2])
-def test_spiders_that_reach_the_end_of_the_longest_tether_stay_on_it(legs):
-    """No log could hold a run this long, so this looks at the lanes afterwards."""
-    job = jobs.Trajectories(team=sl.Team(2, 10_000, 1, legs, False), seed=9, times=[3e7])
-    batch = job._batch(0, np.zeros((32, 2)), np.zeros(4))
-    samplers.walks(batch, samplers.Walk(job.times, job._goal(), samplers.STRETCH_TICKS, 0.0, 0))
-    sums, out = batch.lanes.sums, batch.out
-    assert np.abs(sums[0].astype(int) - sums[1]).max() <= 10_000 * legs
-    assert_mean(out[:, 0] ** 2 / 3e7, 0.5 / legs)
+@pytest.mark.parametrize("w", [2, tick.WIDE])
+def test_spiders_that_reach_the_end_of_the_longest_tether_stay_on_it(w, legs):
+    """No log could hold the time that they need to get there, so they are put near it."""
+    job = StretchedLog(500, team=sl.Team(w, 10_000, 1, legs, False), seed=9)
+    log = sample(job, 1, Pool())
+    sites = log.pivot(columns=["spider", "leg"], values="to").ffill().dropna()
+    spans = sites.max(axis=1) - sites.min(axis=1)
+    assert spans.max() == 10_000
+
+
+@pytest.mark.parametrize("legs", [1, 2])
+def test_traces_stay_right_where_the_spiders_are_thousands_of_sites_apart(legs):
+    x = sl.trajectories(sl.Team(2, 10_000, 1, legs, False), 32, [3e7], seed=9).iloc[0]
+    assert_mean(x**2 / 3e7, 0.5 / legs)
 
 
 def test_a_team_that_leaps_to_1e12_keeps_the_shape_that_it_had_at_1e8():
@@ -74,20 +94,29 @@ def test_the_widest_stated_team_leaps():
 )
 def test_refusals_give_the_estimate_and_the_way_out(request_, message, monkeypatch):
     monkeypatch.delattr(Pool, "run")
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(RefusedError, match=message):
         request_()
 
 
 def test_a_hopeless_request_is_refused_on_what_the_clock_shows():
     """No formula knows how long these periods are."""
     sl.boundary_periods(TEAM, 1)
-    with time_limit(60), pytest.raises(ValueError, match=r"about \d+ days or more.*lower w or d"):
+    with time_limit(60), pytest.raises(RefusedError, match=r"about \d+ days or more.*lower w or d"):
         sl.boundary_periods(sl.Team(32, 32, 0.01), 1e6, workers=2)
 
 
-def test_periods_that_have_not_settled_are_not_taken_for_endless():
-    job = jobs.Periods(team=sl.Team(100, 2, 1e-6), seed=1)
-    assert job.seconds_shown(busy=6, begun=64, done=0) == 6 / 64
+@pytest.mark.parametrize(("r", "seconds_each"), [(1e-6, 6 / 64), (1e-3, 6 / 3)])
+def test_only_periods_that_have_run_for_long_are_taken_for_endless(r, seconds_each, monkeypatch):
+    """64 periods have had 6 seconds, and none is done. At the smaller r that is to be expected."""
+    chunk = jobs.Chunk(jobs.Periods(sl.Team(100, 2, r), seed=1), range(64))
+    control, measured = np.zeros(1, samplers.CONTROL)[0], {}
+    control["begun"], clock = 64, iter([0, 0, 6, 6]).__next__
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=clock, process_time=clock))
+    monkeypatch.setattr(limits, "require_time", lambda left, cores, seen: measured.update(seen))
+    watched = pace.Pace(cores=1)
+    watched.begin_round([chunk])
+    watched.watch([(chunk, control)])
+    assert measured == {chunk.job: seconds_each}
 
 
 @pytest.mark.parametrize(("team", "is_solved"), [((8, 8, 1e-12), False), ((3, 3, 1e-13), True)])
@@ -101,29 +130,34 @@ def test_a_refusal_names_the_solver_only_if_it_takes_the_team(team, is_solved):
 
 def test_a_hub_s_memory_limit_counts_less_what_is_in_use(monkeypatch):
     monkeypatch.setenv("MEM_LIMIT", "1000000")
-    assert limits.free_memory() == 0
+    assert min(limits._room_under_each_limit()) < 0
 
 
 @pytest.mark.parametrize(
     ("membership", "folder", "names"),
     [
-        ("0::/slurm/job_7/step_0", "slurm/job_7", "max current file"),
-        ("0::/", "", "max current file"),
-        ("3:cpu:/\n4:memory:/docker/abc", "memory", "limit_in_bytes usage_in_bytes total_cache"),
+        ("0::/slurm/job_7/step_0", "slurm/job_7", "max current file shmem"),
+        ("0::/", "", "max current file shmem"),
+        (
+            "3:cpu:/\n4:memory:/docker/abc",
+            "memory",
+            "limit_in_bytes usage_in_bytes total_cache total_shmem",
+        ),
     ],
     ids=["nested v2", "v2", "v1"],
 )
 def test_a_cgroup_s_limit_counts(membership, folder, names, tmp_path, monkeypatch):
-    (most, used, cache), group = names.split(), tmp_path / folder
+    """Of its 1,000 bytes of cached files, 300 are in a tmpfs and cannot be freed."""
+    (most, used, cache, shared), group = names.split(), tmp_path / folder
     (group / "step_0").mkdir(parents=True)
     (group / "step_0" / "memory.max").write_text("max\n")
     (group / f"memory.{most}").write_text("9000\n")
     (group / f"memory.{used}").write_text("5000\n")
-    (group / "memory.stat").write_text(f"anon 4000\n{cache} 1000\n")
+    (group / "memory.stat").write_text(f"anon 4000\n{cache} 1000\n{shared} 300\n")
     (tmp_path / "membership").write_text(membership)
     monkeypatch.setattr(limits, "_CGROUPS", tmp_path)
     monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "membership")
-    assert limits.free_memory() == 5000
+    assert min(limits._room_under_each_limit()) == 4700
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")

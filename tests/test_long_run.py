@@ -8,7 +8,7 @@ from support import MAX_Z, MIN_P, ROOT, assert_mean, team_of
 
 import spiderlab as sl
 from spiderlab import plots
-from spiderlab._engine import Pool, time_limit, wall
+from spiderlab._engine import RefusedError, lifts, time_limit
 from spiderlab.exact.wall import ERROR, behind_wall
 from spiderlab.law import LongRun, wall_depth
 
@@ -66,9 +66,10 @@ def test_moving_the_wall_changes_less_than_the_stated_error(team):
     assert behind_wall(team, 1).gain != pytest.approx(far.gain, rel=1e-3)
 
 
-def test_moving_the_wall_of_a_team_too_large_to_solve():
-    team, pool = sl.Team(8, 4, 0.1), Pool(None, None, False)
-    usual, far = wall.measure(team, 0.005, 1, pool), wall.measure(team, 0.005, 2, pool, depth=12)
+def test_moving_the_wall_of_a_team_too_large_to_solve(monkeypatch):
+    usual = sl.long_run(sl.Team(8, 4, 0.1), seed=1)
+    monkeypatch.setattr(lifts, "wall_depth", lambda *_: 12)
+    far = sl.long_run(usual.team, seed=2)
     assert abs(usual.gain - far.gain) < MAX_Z * np.hypot(usual.gain_se, far.gain_se)
 
 
@@ -101,14 +102,28 @@ def test_teams_that_have_no_law_or_are_too_slow():
             find(sl.Team(3, 1, 0.1, legs=2))
     with pytest.raises(sl.exact.TooLargeError, match=r"sl\.long_run"):
         sl.exact.long_run(sl.Team(8, 4, 0.1))
-    for team, way_out in [
-        (sl.Team(30, 2, 0.1, legs=2), "a longer tether"),
-        (sl.Team(32, 32, 0.01), "Raise r"),
-        (sl.Team(2, 2, 1e-9), r"sl\.exact\.long_run"),
-    ]:
-        with time_limit(60), pytest.raises(ValueError, match=f"too slow to sample.*{way_out}"):
-            sl.long_run(team, seed=1)
-    assert sl.exact.long_run(sl.Team(2, 2, 1e-9)).gain > 1
+
+
+@pytest.mark.parametrize(
+    ("team", "way_out"),
+    [
+        ((30, 2, 0.1, 2), "Lower w, or .* raise d.$"),
+        ((1024, 1, 0.5), "Lower w, or .* raise d.$"),
+        ((1024, 10_000, 1), "Lower w"),
+        ((2, 1000, 0.999), "tether is so long.* Lower d.$"),
+        ((2, 10_000, 1 - 1e-9, 2), "Lower d.$"),
+        ((32, 32, 0.01), "Raise r.$"),
+        ((2, 2, 1e-9), r"Raise r. Or use sl\.exact\.long_run"),
+        ((1, 1, 1e-300), r"Raise r. Or use sl\.exact\.long_run"),
+        ((8, 4, 5e-324), "Raise r.$"),
+    ],
+    ids=str,
+)
+def test_a_refusal_names_the_parameter_that_is_to_blame(team, way_out):
+    with time_limit(60), pytest.raises(RefusedError, match=f"too slow to sample.*{way_out}"):
+        sl.long_run(sl.Team(*team), seed=1)
+    if "exact" in way_out:
+        assert sl.exact.long_run(sl.Team(*team)).delay > 1e8
 
 
 def closed_form(law, t):

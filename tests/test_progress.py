@@ -1,7 +1,9 @@
 """What a long run shows in a terminal, a log and a notebook."""
 
 import os
+import re
 import sys
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
@@ -10,6 +12,7 @@ from nbclient import NotebookClient
 
 import spiderlab as sl
 from spiderlab._engine import jobs, pace, progress, time_limit
+from spiderlab._engine.kernels.samplers import CONTROL
 
 
 @pytest.fixture(autouse=True)
@@ -42,9 +45,32 @@ def test_a_log_gets_a_plain_line_now_and_then(capsys, monkeypatch):
     assert written.endswith("left\n") and "\r" not in written and written.isascii()
 
 
-def test_before_any_sample_has_begun_it_says_that_it_is_compiling():
-    chunk = jobs.Chunk(jobs.Periods(team=sl.Team(2, 2, 0.1), seed=1), range(9))
-    assert "Compiling" in pace.Pace([chunk]).in_words({chunk: np.zeros(4)}, on_threads=True)
+def test_the_time_left_leaves_out_compiling(monkeypatch):
+    """Compiling takes 50 seconds, and half of the samples take 10. A log shows nothing between."""
+    chunk = jobs.Chunk(jobs.Periods(sl.Team(2, 2, 0.1), seed=1), range(8))
+    running, clock = [(chunk, np.zeros(1, CONTROL)[0])], iter([0, 0, 50, 50, 60, 60]).__next__
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=clock, process_time=clock))
+    watched = pace.Pace(cores=1)
+    watched.begin_round([chunk])
+    watched.watch(running)
+    assert "Compiling" in watched.in_words(running)
+    running[0][1]["begun"], running[0][1]["done"] = 8, 4
+    watched.watch(running)
+    assert watched.in_words(running).endswith("50%, about 10 seconds left")
+
+
+def test_the_long_run_shows_the_share_of_all_its_rounds(monkeypatch):
+    def begin_round(self, chunks):
+        rounds.append(len(lines))
+        original(self, chunks)
+
+    lines, rounds, original = [], [], pace.Pace.begin_round
+    monkeypatch.setattr(pace.Pace, "begin_round", begin_round)
+    monkeypatch.setattr(progress.Progress, "show", lambda _, text: lines.append(text))
+    sl.long_run(sl.Team(4, 3, 0.05), precision=0.01, seed=1)
+    assert len(rounds) >= 3
+    ends = [int(re.search(r"(\d+)%", lines[after - 1])[1]) for after in [*rounds[1:], 0]]
+    assert max(ends[:-1]) < 30 and ends[-1] == 100
 
 
 def test_a_notebook_is_left_with_nothing_to_show():

@@ -1,18 +1,20 @@
 """The samplers' shapes, seeds and provenance."""
 
 import _thread
+import inspect
 import io
 import multiprocessing
 import os
-import shutil
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, run_python
+from support import run, run_python
 
 import spiderlab as sl
 from spiderlab._engine import pool
@@ -47,10 +49,44 @@ def test_a_drawn_seed_is_recorded(sample):
     assert provenance.items() <= first.attrs.items()
 
 
-def test_spawned_processes_give_the_same_numbers():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
-        for sample in SAMPLERS.values():
-            assert sample(200, seed=7, executor=executor).equals(sample(200, seed=7))
+class CountingProcesses(ProcessPoolExecutor):
+    """It notes how many of its tasks are unfinished whenever it is given one."""
+
+    def submit(self, *arguments):
+        self.futures.append(super().submit(*arguments))
+        self.unfinished.append(sum(not future.done() for future in self.futures))
+        return self.futures[-1]
+
+
+@pytest.fixture(scope="module")
+def processes():
+    for sample in SAMPLERS.values():  # Or each process would compile the kernels for itself.
+        sample(1)
+    with CountingProcesses(2, multiprocessing.get_context("spawn")) as executor:
+        executor.futures, executor.unfinished = [], []
+        yield executor
+
+
+@each_sampler
+def test_spawned_processes_give_the_same_numbers(sample, processes):
+    assert sample(200, seed=7, executor=processes).equals(sample(200, seed=7))
+
+
+@pytest.mark.parametrize("workers", [None, 50])
+def test_a_process_pool_is_left_with_no_queue_to_drain(workers, processes, monkeypatch):
+    """After an interrupt, it would run the tasks in its queue as well as those under way."""
+    monkeypatch.setattr(pool, "_CHUNK_NUMBERS", 64)
+    before = len(processes.futures)
+    sl.trajectories(TEAM, 640, [1e4], executor=processes, workers=workers)
+    assert len(processes.futures) - before == 20
+    assert max(processes.unfinished) == 2
+
+
+def test_a_chunk_in_another_process_ends_when_its_time_is_up(processes, monkeypatch):
+    monkeypatch.setattr(pool, "_CHUNK_SECONDS", 0)
+    before = len(processes.futures)
+    sl.trajectories(TEAM, 128, [1e6], executor=processes, workers=1)
+    assert len(processes.futures) - before > 1
 
 
 def test_work_in_flight_is_bounded(monkeypatch):
@@ -62,7 +98,7 @@ def test_work_in_flight_is_bounded(monkeypatch):
 
     futures, unfinished = [], []
     monkeypatch.setattr(pool, "_CHUNK_NUMBERS", 64)
-    with Counting(1) as executor:
+    with Counting(8) as executor:
         sl.trajectories(TEAM, 3200, [1e4], executor=executor, workers=2)
     assert len(futures) == 100
     assert max(unfinished) <= 2
@@ -105,15 +141,16 @@ def test_parameters_do_not_recompile():
         sl.first_passage(team, 2, 1, 5, method="leap")
         sl.events(team, 5)
     for kernel in (samplers.periods, samplers.walks, samplers.hops):
-        assert len(kernel.__wrapped__.signatures) == 1
+        assert len(inspect.getclosurevars(kernel).nonlocals["compiled"].signatures) == 1
 
 
 def test_a_later_process_loads_the_kernel_and_no_graphics():
     sl.trajectories(TEAM, 2, [5])
     code = """
-import sys, spiderlab as sl
+import inspect, sys, spiderlab as sl
 sl.trajectories(sl.Team(2, 2, 0.5), 2, [5], progress=False)
-misses = sl._engine.kernels.samplers.walks.__wrapped__.stats.cache_misses
+walks = inspect.getclosurevars(sl._engine.kernels.samplers.walks).nonlocals["compiled"]
+misses = walks.stats.cache_misses
 print(len(misses), {"matplotlib", "ipywidgets"} & {*sys.modules})
 """
     assert run_python(code) == "0 set()\n"
@@ -130,47 +167,56 @@ print(len(misses), {"matplotlib", "ipywidgets"} & {*sys.modules})
         partial(sl.long_run, sl.Team(8, 4, 0.1), precision=2e-4),
     ],
 )
-def test_an_interrupt_stops_the_kernels_too(hours_of_work):
-    SAMPLERS["periods"](1), SAMPLERS["leap"](1)
-    threading.Timer(0.5, _thread.interrupt_main).start()
+def test_an_interrupt_stops_the_kernels_too(hours_of_work, monkeypatch):
+    SAMPLERS["periods"](1), SAMPLERS["leap"](1), sl.long_run(TEAM, precision=0.1)  # Compile first.
+    threads, work = [], pool._work
+
+    def interrupted(chunk, block, *rest):
+        threads.append(threading.current_thread())
+        if len(threads) == 1:
+            threading.Timer(0.2, _thread.interrupt_main).start()
+        return work(chunk, block, *rest)
+
+    monkeypatch.setattr(pool, "_work", interrupted)
     with pytest.raises(KeyboardInterrupt):
         hours_of_work()
-    for thread in threading.enumerate():
-        if thread.name.startswith("spiderlab"):
-            thread.join(60)
-            assert not thread.is_alive()
+    assert len(threads) > 0
+    for thread in threads:
+        thread.join(60)
+        assert not thread.is_alive()
+    monkeypatch.undo()
     assert len(SAMPLERS["periods"](5)) == 5
 
 
+def run_small_kernel(folder, before="", **environment):
+    """Run a kernel that compiles in a moment, in a new process. Returns its cache's folder."""
+    (folder / "small.py").write_text(f"""
+import inspect
+from spiderlab._engine.kernels.compiler import kernel
+{before}
+@kernel
+def double(x):
+    return 2 * x
+
+assert double(21) == 42
+print(inspect.getclosurevars(double).nonlocals["compiled"].stats.cache_path)
+""")
+    return run([sys.executable, folder / "small.py"], env=os.environ | environment).strip()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="the home cache cannot be moved on Windows")
-def test_it_runs_where_no_cache_can_be_written(tmp_path):
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     """A file stands where each cache folder would go, since permissions do not stop root."""
-    shutil.copytree(
-        ROOT / "spiderlab", tmp_path / "spiderlab", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    blocked = tmp_path / "spiderlab" / "_engine" / "kernels" / "__pycache__"
-    blocked.touch()
+    (blocked := tmp_path / "__pycache__").touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    code = """
-import spiderlab as sl
-periods = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1, progress=False)
-print(sl._engine.kernels.samplers.periods.__wrapped__.stats.cache_path, periods["steps"].sum())
-"""
-    steps = sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum()
-    printed = run_python(code, cwd=tmp_path, env=os.environ | homes)
-    assert printed == f"None {steps}\n"
+    assert run_small_kernel(tmp_path, **homes) == "None"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
-def test_it_runs_where_the_cache_s_disk_is_full(tmp_path):
-    """Under this limit, writing any file fails."""
-    code = """
-import resource, spiderlab as sl
-resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))
-print(sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum())
-"""
-    printed = run_python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-    assert float(printed) == sl.boundary_periods(sl.Team(2, 2, 0.5), 9, seed=1)["steps"].sum()
+def test_kernels_run_where_the_cache_s_disk_is_full(tmp_path):
+    no_writing = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))"
+    cache = run_small_kernel(tmp_path, no_writing, NUMBA_CACHE_DIR=str(tmp_path))
+    assert Path(cache).parent == tmp_path
     assert not list(tmp_path.rglob("*.nbc"))
 
 

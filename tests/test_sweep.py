@@ -7,12 +7,16 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import spiderlab as sl
-from spiderlab._engine import Folder, limits, pool
+from spiderlab import sweeps
+from spiderlab._engine import jobs, limits, pool
+from spiderlab._engine.folder import Folder
 from spiderlab._engine.kernels.vectors import LANES
 
 GRID = {"w": [2, 3], "d": range(2, 4), "r": 0.2}
@@ -88,6 +92,45 @@ def test_a_changed_parameter_reuses_nothing(change, tmp_path, computed):
     changed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments | change)
     assert sum(map(len, computed)) == 80
     assert changed.equals(sl.sweep(sl.trajectories, **arguments | change))
+
+
+class Doubled(jobs.Periods):
+    """A new sampler that differs from an old one only in its code."""
+
+    def frame(self, rows):
+        return super().frame(2 * rows)
+
+
+class Scaled(jobs.Periods):
+    """A new sampler whose author has added a setting, and nothing else."""
+
+    def __init__(self, factor, **shared):
+        super().__init__(**shared)
+        self.factor = factor
+
+    def frame(self, rows):
+        return super().frame(self.factor * rows)
+
+
+def test_a_new_sampler_resumes_only_from_its_own_chunks(tmp_path, monkeypatch, computed):
+    def doubled(team, count): ...
+    def scaled(team, count, factor): ...
+
+    monkeypatch.setattr(sweeps, "_JOBS", sweeps._JOBS | {doubled: Doubled, scaled: Scaled})
+    plain = periods(tmp_path)["steps"]
+    sweep = partial(sl.sweep, teams=GRID, count=100, seed=1, folder=tmp_path)
+    for _ in range(2):
+        assert sweep(doubled)["steps"].equals(2 * plain)
+        assert sweep(scaled, factor=3)["steps"].equals(3 * plain)
+        assert sweep(scaled, factor=4)["steps"].equals(4 * plain)
+        assert sum(map(len, computed)) == 4 * len(plain)
+
+
+def test_every_digit_of_a_long_array_is_in_the_cache_key():
+    first, second = np.ones((2, 5000))
+    second[2500] += 1e-15
+    keys = {Scaled(factor, team=TEAMS[0], seed=1).cache_key() for factor in (first, second)}
+    assert len(keys) == 2
 
 
 def test_a_folder_serves_any_count(tmp_path, computed):

@@ -1,23 +1,10 @@
-"""The machinery under the samplers. `request.sample` is the way in, and the place to start reading.
+"""The machinery under the samplers. Start reading at `request.sample`.
 
-A sampler is a public function, a job in jobs.py, and a kernel in kernels/samplers.py.
+A sampler has three parts: a public function, a job in jobs.py, and a kernel in kernels/samplers.py.
 """
 
-from . import jobs, wall
-from .folder import Folder
 from .limits import RefusedError, require_memory
 from .pool import Pool, time_limit
-from .progress import Progress
-from .request import sample
+from .request import sample, sample_teams
 
-__all__ = [
-    "Folder",
-    "Pool",
-    "Progress",
-    "RefusedError",
-    "jobs",
-    "require_memory",
-    "sample",
-    "time_limit",
-    "wall",
-]
+__all__ = ["Pool", "RefusedError", "require_memory", "sample", "sample_teams", "time_limit"]

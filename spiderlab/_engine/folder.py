@@ -1,4 +1,4 @@
-"""Finished samples in a folder, cut in any way. docs/data-format.md gives the layout."""
+"""Keeping a sweep's finished chunks in a folder. docs/data-format.md describes the files."""
 
 import contextlib
 import hashlib
@@ -18,7 +18,11 @@ def _digest(content: bytes) -> str:
 
 
 class Folder:
-    """A file is named for its `identity`, which is all that decides its numbers, and its bytes."""
+    """A folder of chunks, which may have any size and may overlap.
+
+    A file's name holds a hash of its job's cache key, its first sample, its number of samples, and
+    a hash of its own bytes, which reveals any damage.
+    """
 
     def __init__(self, path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
@@ -29,20 +33,20 @@ class Folder:
                 self._files.setdefault(name[1], []).append((int(name[2]), int(name[3]), file))
 
     def seed(self) -> int:
-        """The seed of sweeps that were given none. Of two that start together, the first wins."""
+        """The seed for sweeps that were given none. If two start at once, both get the first's."""
         path = self._path / "seed.txt"
         if not path.exists():
             with contextlib.suppress(FileExistsError):
                 store.write_atomically(path, b"%d\n" % _checks.seed(None), replace=False)
         text = path.read_bytes().strip()
         if not text.isdigit():
-            raise ValueError(f"{path} is damaged. Pass seed, which every chunk's .attrs records.")
+            raise ValueError(f"{path} is damaged. Pass the seed, which is in any chunk's .attrs.")
         return int(text)
 
-    def read(self, identity: bytes, count: int) -> dict[range, pd.DataFrame]:
-        """What there is of the first `count` samples, in order and with none twice."""
+    def read(self, cache_key: bytes, count: int) -> dict[range, pd.DataFrame]:
+        """The stored samples below `count`, in order, and each of them only once."""
         tables, reached = {}, 0
-        for first, size, file in sorted(self._files.get(_digest(identity), [])):
+        for first, size, file in sorted(self._files.get(_digest(cache_key), [])):
             if not (new := range(max(first, reached), min(first + size, count))):
                 continue
             content = file.read_bytes()
@@ -51,15 +55,16 @@ class Folder:
                 file.unlink(missing_ok=True)
                 continue
             table = store.decode(content, file)
+            # Each sample has the same number of rows, which need not be 1.
             begin, end = ((edge - first) * len(table) // size for edge in (new.start, new.stop))
             tables[new], reached = table.iloc[begin:end], new.stop
         return tables
 
-    def write(self, identity: bytes, samples: range, table: pd.DataFrame) -> None:
+    def write(self, cache_key: bytes, samples: range, table: pd.DataFrame) -> None:
         content = store.encode(table)
-        name = f"{_digest(identity)}-{samples.start}-{len(samples)}-{_digest(content)}.parquet"
+        name = f"{_digest(cache_key)}-{samples.start}-{len(samples)}-{_digest(content)}.parquet"
         try:
             store.write_atomically(self._path / name, content)
         except OSError as error:
-            error.add_note("The chunks stored so far are safe. Run it again to go on.")
+            error.add_note("The chunks stored so far are safe. Make the same call again to go on.")
             raise

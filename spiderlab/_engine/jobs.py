@@ -1,112 +1,116 @@
-"""What each sampler asks of the kernels, as a checked value that can be sent to another process."""
+"""Jobs. A job is one sampler's checked arguments, and the code that runs its kernel with them.
 
-import dataclasses
+It is a plain value, so that it can be sent to another process.
+"""
+
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .. import _checks
+from .._types import Floats
 from .._version import STREAMS_VERSION, __version__
 from ..exact import sizes
 from ..team import STARTS, Team, checked, is_frozen, span
-from .kernels import compiler, lanes, samplers
-
-Floats = NDArray[np.float64]
+from .kernels import compiler, samplers, state, vectors
 
 
-class Leap(NamedTuple):
-    diffusion_constant: float = 0.0  # 0 for no leaps.
-    standard_error: float = 0.0
-    margin: int = 0
-
-
-@dataclasses.dataclass(eq=False, kw_only=True)
 class Job(ABC):
-    team: Team
-    seed: int | None
-    start: str = "all"
+    """What all jobs share. A subclass checks its own arguments and keeps them as attributes.
 
-    SMALLER: ClassVar = "Lower count, or the times or teams, and reduce each part in turn."
+    Every attribute of a job counts as a setting: it is recorded in the result's `.attrs`, and is a
+    part of the cache key. So it must be a number, a string or a tuple of these, except
+    for an array that is called `times`.
+    """
 
-    def __post_init__(self) -> None:
-        self.team, self.start = checked(self.team), _checks.choice("start", self.start, STARTS)
-        self.seed = None if self.seed is None else _checks.seed(self.seed)
+    # What to tell the user if the result would not fit in memory.
+    IF_TOO_LARGE = "Lower count, or take fewer times or teams, and work part by part."
+
+    def __init__(self, team: Team, seed: int | None, start: str = "all") -> None:
+        self.team, self.start = checked(team), _checks.choice("start", start, STARTS)
+        self.seed = _checks.seed(seed)
+
+    def run(self, samples: range, control: Any) -> Floats:
+        """Compute these samples, or as many of the first as `control` allows, and return rows."""
+        lanes, slots = state.allocate(self.team), np.zeros(vectors.LANES, samplers.SLOT)
+        held = {"all": self.team.legs, "front": 1, "product": 0}[self.start]
+        rows, key = np.zeros((len(samples), int(self.numbers()))), self.stream_key()
+        return self.call_kernel(samplers.Batch(lanes, slots, held, key, samples[0], rows, control))
 
     @abstractmethod
-    def run(self, samples: range, control: Floats) -> Floats:
-        """The rows of these samples, or of the first control[BEGUN] if asked to wind up."""
-
-    @abstractmethod
-    def frame(self, rows: Floats) -> pd.DataFrame:
-        """The sampler's result, from the rows of all its samples."""
+    def call_kernel(self, batch: samplers.Batch) -> Floats:
+        """Let the kernel fill `batch.out`, and return the rows that it filled."""
 
     @abstractmethod
     def ticks(self) -> float:
-        """The ticks that a sample takes on average, or fewer where that is not known."""
+        """The mean number of ticks in one sample, or a lower bound where that is not known."""
 
     @abstractmethod
-    def numbers(self, tidy: bool) -> float:
-        """The numbers that one sample gives."""
+    def numbers(self) -> float:
+        """How many numbers one sample gives: the length of its row."""
 
-    @abstractmethod
-    def way_out(self) -> str:
-        """What to do if this takes too long."""
+    def if_too_slow(self) -> str:
+        """What to tell the user if the job would take too long."""
+        return self.IF_TOO_LARGE
+
+    def frame(self, rows: Floats) -> pd.DataFrame:
+        """Turn the rows into the sampler's result. A sweep needs its index to have a name."""
+        return pd.DataFrame(rows)
 
     def least_seconds(self) -> float:
-        """A sample's core time on a fast machine. It only refuses requests, and cuts none."""
+        """The time that one sample takes on one fast core. It serves only to refuse requests."""
+        # Measured: a tick takes longer with each spider, until it levels off at 2 ns.
         return self.ticks() * min(0.45 + 0.075 * self.team.w, 2) * 1e-9
 
-    def seconds_shown(self, busy: float, begun: float, done: float) -> float:
-        """A lower bound on a sample's core time, from the time spent on those begun."""
-        return busy / begun
-
     def attrs(self) -> dict[str, Any]:
-        return {"team": self.team, "start": self.start, "seed": self.seed, "version": __version__}
+        """The result's `.attrs`. They leave out the times, which the result itself shows."""
+        attrs = {"team": self.team, "start": self.start, "seed": self.seed, "version": __version__}
+        return attrs | {name: value for name, value in vars(self).items() if name != "times"}
 
-    def identity(self) -> bytes:
-        """All that decides the numbers, but no error, whose last digits may vary."""
-        attrs = self.attrs().items()
-        settings = [item for item in attrs if item[0] not in ("version", "diffusion_constant_se")]
-        return repr((STREAMS_VERSION, sorted(settings))).encode()
+    def cache_key(self) -> bytes:
+        """The name of this job's chunks in a sweep's folder: all that changes the samples.
 
-    def fingerprint(self) -> str:
-        """The same in two processes if they have the same kernels and seed them alike."""
-        return f"{STREAMS_VERSION} {compiler.DIGEST} {self._key().tolist()} "
+        It is made from the job's class and all its attributes, so no new job can forget a setting.
+        The standard error of D is left out, as its last digits vary between machines.
+        """
+        settings = dict(vars(self))
+        settings.pop("diffusion_constant_se", None)
+        times = np.array(settings.pop("times", []), "<f8")
+        # Users hold folders in which these three have no name. Their settings tell them apart.
+        if type(self) not in (Periods, Trajectories, Arrivals):
+            settings["job class"] = type(self).__module__, type(self).__qualname__
+        with np.printoptions(threshold=2**62, floatmode="unique"):  # Or repr would shorten arrays.
+            return repr((STREAMS_VERSION, sorted(settings.items()))).encode() + times.tobytes()
 
-    def _key(self) -> NDArray[np.uint64]:
-        # The team is a part of the key, so that one seed gives independent results for two teams.
+    def stream_key(self) -> Any:
+        """The 128 bits from which the random streams of all the samples are seeded.
+
+        They depend on the team too, so that one seed gives independent results for two teams.
+        """
         team = self.team
         words = (team.w, span(team), team.legs, team.rebind, *team.r.as_integer_ratio())
-        sequence = np.random.SeedSequence(self.seed, spawn_key=words)
-        return np.asarray(sequence.generate_state(2, np.uint64), np.uint64)
+        return np.random.SeedSequence(self.seed, spawn_key=words).generate_state(2, np.uint64)
 
-    def _batch(self, first: int, rows: Floats, control: Floats) -> samplers.Batch:
-        slots, start = samplers.empty_slots(), self._legs_on_substrate()
-        return samplers.Batch(self._lanes(), slots, start, self._key(), first, rows, control)
-
-    def _lanes(self) -> lanes.Lanes:
-        team = self.team
-        return lanes.allocate(team.w, team.legs, span(team), team.r, team.rebind)
-
-    def _legs_on_substrate(self) -> int:
-        return self.team.legs if self.start == "all" else 1
+    def worker_check(self) -> str:
+        """A text that is equal in two processes if they have the same kernels and random seeds."""
+        return f"{STREAMS_VERSION} {compiler.DIGEST} {self.stream_key().tolist()}"
 
 
 class Chunk(NamedTuple):
+    """Consecutive samples of one job: the unit of work that a worker gets."""
+
     job: Job
     samples: range
 
 
 class Periods(Job):
-    WITH_OFFSETS: ClassVar = True
+    """The job of `sl.boundary_periods`."""
 
-    def run(self, samples: range, control: Floats) -> Floats:
-        rows = np.empty((len(samples), int(self.numbers(False))))
-        rows = rows[: samplers.periods(self._batch(samples.start, rows, control))]
+    def call_kernel(self, batch: samplers.Batch) -> Floats:
+        rows = batch.out[: samplers.periods(batch)]
         rows[:, 2:].sort(axis=1)
         return rows
 
@@ -118,146 +122,118 @@ class Periods(Job):
         return frame.rename_axis("period")
 
     def ticks(self) -> float:
-        # The wait for the first substrates alone. Large teams at small r take far longer.
+        # This is only the wait for the first substrates. Large teams at small r take far longer.
         legs = self.team.w * self.team.legs
         return legs * (1 + math.log(legs)) / self.team.r
 
-    def seconds_shown(self, busy: float, begun: float, done: float) -> float:
-        # Long after its start, a period is as likely to end at one moment as at the next. The time
-        # spent then counts towards those that are done alone, and towards three more for luck.
-        is_settled = busy / begun > 10 * span(self.team) * self.least_seconds()
-        return busy / min(begun, done + 3 if is_settled else begun)
+    def numbers(self) -> int:
+        return 2 + self.team.w
 
-    def numbers(self, tidy: bool) -> float:
-        return 2 + self.team.w * self.WITH_OFFSETS + 6 * tidy
-
-    def way_out(self) -> str:
+    def if_too_slow(self) -> str:
         if sizes.period_states(self.team, self.start) <= sizes.limit(self.team):
             return "Raise r, or use sl.exact.boundary_period, which solves this team at any r."
         return "Raise r, or lower w or d."
 
 
-@dataclasses.dataclass(eq=False, kw_only=True)
-class Walks(Job):
-    """What trajectories and arrivals share."""
+class Trajectories(Job):
+    """The job of `sl.trajectories`."""
 
-    method: str = "exact"
-    times: Floats = dataclasses.field(init=False)
-    leap: Leap = dataclasses.field(init=False, default=Leap())
+    # leaps.py sets these for a job that leaps. With a D of 0, every hop is stepped exactly.
+    diffusion_constant = diffusion_constant_se = 0.0
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.method = _checks.choice("method", self.method, ("exact", "leap"))
+    def __init__(self, times: Any, method: str = "exact", **shared: Any) -> None:
+        super().__init__(**shared)
+        self.method = _checks.choice("method", method, ("exact", "leap"))
+        self.times = _checks.times(times)
 
-    def run(self, samples: range, control: Floats) -> Floats:
-        rows = np.zeros((len(samples), len(self.times) + 1))
-        if is_frozen(self.team):
-            rows[:, -1], control[samplers.BEGUN] = np.inf if self._goal() else 0, len(samples)
-            return rows
-        diffusion, _, margin = self.leap
-        # Copied, since a cluster may deliver the times read-only, for which numba would recompile.
-        walk = samplers.Walk(self.times.copy(), self._goal(), self._stretch(), diffusion, margin)
-        return rows[: samplers.walks(self._batch(samples.start, rows, control), walk)]
-
-    def ticks(self) -> float:
-        if is_frozen(self.team):
-            return len(self.times)
-        stepped = float(self.times[-1])
-        if diffusion := self.leap.diffusion_constant:
-            # A team that has ranged so far has spent about this long at or near the boundary.
-            reach = math.sqrt(2 * diffusion * stepped)
-            stepped = min(stepped, reach * (2 * self.leap.margin / diffusion + 3 / self.team.r))
-        return stepped * self.team.w * self.team.legs + 50 * len(self.times)
-
-    def numbers(self, tidy: bool) -> float:
-        return (len(self.times) + 1) * (8 if tidy else 1)
-
-    def way_out(self) -> str:
-        if self.method == "exact":
-            return "End at an earlier time, or pass method='leap', whose cost grows only as √t."
-        return "End at an earlier time."
-
-    def attrs(self) -> dict[str, Any]:
-        attrs = super().attrs() | {"method": self.method}
-        if self.method == "leap":
-            attrs["diffusion_constant"] = self.leap.diffusion_constant
-            attrs["diffusion_constant_se"] = self.leap.standard_error
-        return attrs
-
-    def identity(self) -> bytes:
-        return super().identity() + self.times.astype("<f8").tobytes()
-
-    def _goal(self) -> int:
-        return lanes.FAR
-
-    def _stretch(self) -> int:
-        if not self.leap.diffusion_constant:
-            return samplers.STRETCH_TICKS
-        # Look for a leap about as often as the team moves by half the margin.
-        time = (self.leap.margin / 2) ** 2 / (2 * self.leap.diffusion_constant)
-        return int(np.clip(time * self.team.w * self.team.legs, 512, samplers.STRETCH_TICKS))
-
-
-@dataclasses.dataclass(eq=False, kw_only=True)
-class Trajectories(Walks):
-    times: Any
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.times = _checks.times(self.times)
+    def call_kernel(self, batch: samplers.Batch) -> Floats:
+        if is_frozen(self.team):  # It stays at 0, so there is nothing to simulate.
+            batch.out[:, -1], batch.control["begun"] = np.inf if self._goal() else 0, len(batch.out)
+            return batch.out
+        # The times are copied: a cluster may deliver them read-only, and numba would recompile.
+        leaps = self.diffusion_constant, self._margin()
+        walk = self.times.copy(), self._goal(), self._stretch_ticks(), *leaps
+        return batch.out[: samplers.walks(batch, walk)]
 
     def frame(self, rows: Floats) -> pd.DataFrame:
         index, columns = pd.Index(self.times, name="time"), pd.RangeIndex(len(rows), name="trace")
         return pd.DataFrame(rows[:, :-1].T, index, columns, copy=False)
 
+    def ticks(self) -> float:
+        if is_frozen(self.team):
+            return len(self.times)
+        stepped = float(self.times[-1])
+        if diffusion := self.diffusion_constant:
+            # Leaps skip all but the time spent near the boundary. Each site that the team reaches
+            # costs some diffusion within the margin, and a few waits on substrate.
+            reach = math.sqrt(2 * diffusion * stepped)
+            stepped = min(stepped, reach * (2 * self._margin() / diffusion + 3 / self.team.r))
+        # Recording one time takes about as long as 50 ticks.
+        return stepped * self.team.w * self.team.legs + 50 * len(self.times)
 
-@dataclasses.dataclass(eq=False, kw_only=True)
-class Arrivals(Walks):
-    distance: float
-    t_max: float
+    def numbers(self) -> int:
+        return len(self.times) + 1
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.distance = _checks.real("distance", self.distance, 0, 1e12)
-        self.t_max = _checks.real("t_max", self.t_max, 0, _checks.MAX_TIME)
-        self.times = np.array([self.t_max])
+    def if_too_slow(self) -> str:
+        leap = ", or pass method='leap', whose cost grows only as √t"
+        return f"End at an earlier time{leap if self.method == 'exact' else ''}."
+
+    def _goal(self) -> int:
+        return state.FAR
+
+    def _margin(self) -> int:
+        """How many sites short of the nearest substrate a leap must end.
+
+        A team forgets its shape while it diffuses d/(π√w) sites. The margin is nearly five times
+        that, so the shape in which it meets substrate does not depend on the one that it leapt in.
+        """
+        return 1 + math.ceil(1.5 * span(self.team) / math.sqrt(self.team.w))
+
+    def _stretch_ticks(self) -> int:
+        if not self.diffusion_constant:
+            return samplers.STRETCH_TICKS
+        # Look for a leap about as often as the team moves by half the margin. Looking more often
+        # than every 512 ticks would cost more than it saves.
+        time = (self._margin() / 2) ** 2 / (2 * self.diffusion_constant)
+        return int(np.clip(time * self.team.w * self.team.legs, 512, samplers.STRETCH_TICKS))
+
+
+class Arrivals(Trajectories):
+    """The job of `sl.first_passage`: trajectories to t_max, which end early at a goal."""
+
+    def __init__(self, distance: float, t_max: float, **shared: Any) -> None:
+        super().__init__([_checks.real("t_max", t_max, 0, _checks.MAX_TIME)], **shared)
+        self.distance, self.t_max = _checks.real("distance", distance, 0, 1e12), float(t_max)
 
     def frame(self, rows: Floats) -> pd.DataFrame:
         time = rows[:, -1]
         return pd.DataFrame({"time": time, "arrived": np.isfinite(time)}).rename_axis("trace")
 
     def ticks(self) -> float:
-        # Where most traces arrive, the few late ones make the mean go as √t_max.
+        # Even where most traces arrive early, the few late ones make the mean time grow as √t_max.
         legs = self.team.w * self.team.legs
         until_arrival = (self.distance + 1) * (math.sqrt(6 * legs * self.t_max) + 1 / self.team.r)
         return min(super().ticks(), until_arrival * legs + 50)
 
-    def numbers(self, tidy: bool) -> float:
-        return 2 + 6 * tidy
-
-    def attrs(self) -> dict[str, Any]:
-        return super().attrs() | {"distance": self.distance, "t_max": self.t_max}
-
     def _goal(self) -> int:
-        # The fewest hops whose displacement, as the float that users see, is >= distance.
+        # The fewest net hops whose displacement, as the float that users see, is >= distance.
         legs = self.team.w * self.team.legs
         hops = math.ceil(self.distance * legs)
         return min(near for near in (hops - 1, hops, hops + 1) if near / legs >= self.distance)
 
 
-@dataclasses.dataclass(eq=False, kw_only=True)
 class Events(Job):
-    t_max: float
+    """The job of `sl.events`. It has only one sample, which gives a row for each hop."""
 
-    SMALLER: ClassVar = "Lower t_max, or use sl.trajectories, which keeps only the times asked for."
+    IF_TOO_LARGE = "Lower t_max, or use sl.trajectories, which keeps only some times."
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.t_max = _checks.real("t_max", self.t_max, 0, _checks.MAX_TIME)
+    def __init__(self, t_max: float, **shared: Any) -> None:
+        super().__init__(**shared)
+        self.t_max = _checks.real("t_max", t_max, 0, _checks.MAX_TIME)
 
-    def run(self, samples: range, control: Floats) -> Floats:
-        batch, parts = self._batch(0, np.empty((2**16, 7)), control), []
-        while True:
+    def call_kernel(self, batch: samplers.Batch) -> Floats:
+        batch, parts = batch._replace(out=np.empty((2**16, 7))), []
+        while True:  # The number of hops is not known, so refill one buffer until it is not full.
             parts.append(batch.out[: samplers.hops(batch, self.t_max)].copy())
             if len(parts[-1]) < len(batch.out):
                 return np.concatenate(parts)
@@ -270,14 +246,9 @@ class Events(Job):
         return frame
 
     def ticks(self) -> float:
+        # A tick that is logged costs about as much as three that are not.
         return 3 * self.team.w * self.team.legs * self.t_max
 
-    def numbers(self, tidy: bool) -> float:
-        # Every tick is a hop, once the first substrates are gone.
+    def numbers(self) -> float:
+        # Nearly every tick is a hop, once the first substrates are gone, which takes the time 1/r.
         return 7 * self.team.w * self.team.legs * self.t_max * min(1, self.team.r * self.t_max)
-
-    def way_out(self) -> str:
-        return "Lower t_max."
-
-    def attrs(self) -> dict[str, Any]:
-        return super().attrs() | {"t_max": self.t_max}

@@ -1,4 +1,8 @@
-"""Chunks of samples on threads or an executor, cut by the clock."""
+"""Running chunks of samples on threads, or on the user's executor.
+
+A chunk ends after about 8 seconds, and the samples that it has not begun go back in the queue. So
+little is lost in a crash, and no worker is left with a long task while the others have none.
+"""
 
 import contextlib
 import math
@@ -15,133 +19,137 @@ import loky
 import numpy as np
 
 from .. import _checks
-from .jobs import Chunk, Floats, Job
-from .kernels.samplers import BEGUN, STOP, WIND_UP
+from .._types import Floats
+from .jobs import Chunk, Job
+from .kernels.samplers import CONTROL
 from .kernels.vectors import LANES
 from .pace import Pace
 from .progress import Progress
 
 _POLL_SECONDS = 0.05
 _CHUNK_SECONDS = 8
-_CHUNK_NUMBERS = 2**21
+_CHUNK_NUMBERS = 2**21  # 16 MB.
 
-_deadline = ContextVar("deadline", default=math.inf)
+# A function that tells whether the time is up.
+_is_late: ContextVar[Callable[[], bool]] = ContextVar("is_late", default=lambda: False)
 
 
 @contextlib.contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Make samplers raise TimeoutError once this many seconds have passed."""
-    token = _deadline.set(time.monotonic() + seconds)
+    """Make the samplers in a `with` block raise TimeoutError once this many seconds have passed.
+
+    Threads that were given a copy of the block's context also stop when the block ends.
+    """
+    deadline = time.monotonic() + seconds
+    token = _is_late.set(lambda: time.monotonic() > deadline)
     try:
         yield
     finally:
-        _deadline.reset(token)
+        deadline = -math.inf
+        _is_late.reset(token)
 
 
-def _work(chunk: Chunk, control: Floats, seconds: float, stamp: str) -> tuple[int, Floats]:
-    """Begin samples for so many seconds and finish those, and return their number and rows."""
-    if not stamp.startswith(chunk.job.fingerprint()):
+def _work(chunk: Chunk, block: Any, seconds: float, check: str, _: str) -> tuple[int, Floats]:
+    """What a worker does: begin samples for so many seconds, and finish those that it has begun.
+
+    Returns their number and their rows. The last argument only makes each task unique. Without it,
+    Dask would mistake a repeated task for one that an interrupt has cancelled.
+    """
+    if check != chunk.job.worker_check():
         raise RuntimeError(
             "A worker would not compute the same samples as this process. "
             "Install the same spiderlab on every worker."
         )
-    control = np.require(control, requirements="W")  # A cluster may deliver it read-only.
-    timer = threading.Timer(seconds, control.put, (WIND_UP, 1))
-    timer.daemon = True
+    control = np.require(block, requirements="W")[0]  # A cluster may deliver it read-only.
+    timer = threading.Timer(seconds, control.__setitem__, ("wind_up", True))
     timer.start()
     try:
         rows = chunk.job.run(chunk.samples, control)
     finally:
         timer.cancel()
-    return int(control[BEGUN]), rows
-
-
-def _executor_size(executor: Any) -> int:
-    """Executors do not tell their size, and a cluster may grow, so this errs on the high side."""
-    dask = getattr(executor, "_client", None)
-    return max(32, sum(dask.nthreads().values()) if dask else getattr(executor, "_max_workers", 0))
+    return int(control["begun"]), rows
 
 
 class Pool:
-    """Where chunks run."""
+    """The workers of one call of a sampler, and its progress line."""
 
-    def __init__(self, workers: Any, executor: Any, progress: Any) -> None:
+    def __init__(self, workers: Any = None, executor: Any = None, progress: Any = False) -> None:
         if executor is not None and not isinstance(executor, futures.Executor):
             raise TypeError(
                 "executor must be a concurrent.futures.Executor, such as Dask's "
                 f"client.get_executor(), not {executor!r}"
             )
-        cores = loky.cpu_count()  # It knows of affinity and of containers' quotas.
-        if workers is None:
-            workers = cores if executor is None else _executor_size(executor)
-        self.workers = _checks.whole("workers", workers, 1, 100_000)
         self.executor: futures.Executor | None = executor
-        self.progress = _checks.flag("progress", progress)
+        cores = loky.cpu_count()  # Unlike os.cpu_count, it knows of affinity and containers.
+        if workers is None and executor is not None:
+            # Executors do not tell their size, and a cluster may grow, so the guess is generous.
+            size = sum(executor._client.nthreads().values()) if hasattr(executor, "_client") else 0
+            workers = getattr(executor, "_max_workers", max(32, size))
+        workers = _checks.whole("workers", cores if workers is None else workers, 1, 100_000)
+        # A process pool cannot cancel the tasks that wait in its queue, so give it none to queue.
+        self.workers: int = min(workers, getattr(executor, "_max_workers", workers))
         self.local_cores = min(self.workers, cores) if executor is None else 0
+        self.progress = Progress(_checks.flag("progress", progress))
+        self.pace = Pace(self.local_cores)
 
     def rows(self, job: Job, count: int) -> Floats:
-        """The rows of one job's first `count` samples."""
+        """Run the first `count` samples of one job, and return their rows."""
         parts: dict[Chunk, Floats] = {}
-        # Lanes idle while a chunk winds up, and with nothing to store, threads need do that seldom.
-        seconds = _CHUNK_SECONDS * (1 if self.executor else 8)
-        self.run([Chunk(job, range(count))], parts.__setitem__, seconds)
+        # Lanes fall idle while a chunk winds up. With nothing to store, threads take longer chunks.
+        self.run([Chunk(job, range(count))], parts.__setitem__, long=self.executor is None)
         return np.concatenate([parts[part] for part in sorted(parts, key=lambda c: c.samples[0])])
 
-    def run(
-        self, gaps: list[Chunk], keep: Callable[[Chunk, Floats], None], seconds: float = 0
-    ) -> None:
-        """Hand rows to `keep` as they come. What a chunk had no time for goes back in the queue.
+    def run(self, work: list[Chunk], keep: Callable[[Chunk, Floats], None], long: bool) -> None:
+        """Run the work in chunks, and pass each chunk and its rows to `keep` as soon as it is done.
 
-        Even one worker is a thread of its own, so that this one is free to hear an interrupt.
+        If `long`, a chunk may take about a minute.
+        Even a single worker gets a thread of its own, so that this one can notice an interrupt.
         """
         executor = self.executor or futures.ThreadPoolExecutor(self.workers, "spiderlab")
-        # The slowest first, so that a hopeless team is met early.
-        waiting = deque(sorted(gaps, key=lambda gap: (-gap.job.ticks(), -gap.job.team.d)))
-        pace = Pace(gaps)
-        controls: dict[Chunk, Floats] = {}
-        running: dict[futures.Future[tuple[int, Floats]], Chunk] = {}
+        # The slowest jobs go first, so that a hopeless one is found early.
+        waiting = deque(sorted(work, key=lambda chunk: (-chunk.job.ticks(), -chunk.job.team.d)))
+        running: dict[futures.Future[tuple[int, Floats]], tuple[Chunk, Any]] = {}
 
         def fill_workers() -> None:
             while waiting and len(running) < self.workers:
-                chunk = _cut(waiting, pace.left.total() / self.workers)
-                # Padded, so that two threads never write to one cache line.
-                control = controls[chunk] = np.zeros(32)[8:16]
-                # Made unique, or Dask would take the task for one that an interrupt cancelled.
-                stamp = chunk.job.fingerprint() + secrets.token_hex(8)
-                task = chunk, control, seconds or _CHUNK_SECONDS, stamp
-                running[executor.submit(_work, *task)] = chunk
+                chunk = _cut(waiting, self.pace.left.total() / self.workers)
+                # Through its control block (see CONTROL) we watch and stop a chunk's kernel, unless
+                # that runs in another process, with only a copy. The three spare blocks on either
+                # side keep other threads' data out of its cache line, where it would slow both.
+                block = np.zeros(7, CONTROL)[3:4]
+                seconds, check = _CHUNK_SECONDS * (8 if long else 1), chunk.job.worker_check()
+                future = executor.submit(_work, chunk, block, seconds, check, secrets.token_hex(8))
+                running[future] = chunk, block[0]
 
         try:
-            with Progress(self.progress) as progress:
-                fill_workers()
-                while running:
-                    ready, _ = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)
-                    pace.watch(controls, self.local_cores)
-                    for future in ready:
-                        (done, rows), chunk = future.result(), running.pop(future)
-                        del controls[chunk]
-                        pace.left[chunk.job] -= done
-                        if rest := chunk.samples[done:]:
-                            waiting.appendleft(Chunk(chunk.job, rest))
-                        fill_workers()
-                        keep(Chunk(chunk.job, chunk.samples[:done]), rows)
-                    if progress.is_due():
-                        progress.show(pace.in_words(controls, self.executor is None))
-                    if running and time.monotonic() > _deadline.get():
-                        raise TimeoutError("The time limit passed before the samples were done.")
+            self.pace.begin_round(work)
+            fill_workers()
+            while running:
+                ready, _ = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)
+                self.pace.watch(running.values())
+                for future in ready:
+                    (job, samples), _ = running.pop(future)
+                    done, rows = future.result()
+                    self.pace.finish(job, done)
+                    if samples[done:]:
+                        waiting.appendleft(Chunk(job, samples[done:]))
+                    fill_workers()  # Before `keep`, so that no worker waits for the disk.
+                    keep(Chunk(job, samples[:done]), rows)
+                self.progress.show(self.pace.in_words(running.values()))
+                if running and _is_late.get()():
+                    raise TimeoutError("The time limit passed before the samples were done.")
         finally:
-            for control in controls.values():
-                control[STOP] = 1
-            for future in running:
+            for future, (_, control) in running.items():
+                control["stop"] = True
                 future.cancel()
             if self.executor is None:
                 executor.shutdown(wait=False, cancel_futures=True)
 
 
 def _cut(waiting: deque[Chunk], share: float) -> Chunk:
-    """Take a worker's share from the queue, in whole batches of lanes and a few megabytes."""
+    """Take a worker's share of samples from the queue, rounded up so that it fills all lanes."""
     job, samples = waiting.popleft()
-    size = LANES * math.ceil(min(share, _CHUNK_NUMBERS / max(1, job.numbers(False))) / LANES)
+    size = LANES * math.ceil(min(share, _CHUNK_NUMBERS / max(1, job.numbers())) / LANES)
     if samples[size:]:
         waiting.appendleft(Chunk(job, samples[size:]))
     return Chunk(job, samples[:size])

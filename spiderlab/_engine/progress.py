@@ -1,4 +1,4 @@
-"""One line that says how far a run is, in the way that suits where it is shown."""
+"""The line that says how far a run is, shown in the way that suits a notebook, terminal or log."""
 
 import os
 import sys
@@ -9,7 +9,10 @@ _FIRST_SECONDS, _LIVE_SECONDS, _LOG_SECONDS = 1, 0.25, 60
 
 
 class Progress:
-    """A notebook or terminal gets a line that changes and then goes; a log gets one a minute."""
+    """In a notebook or terminal, one line that is updated, and wiped when the `with` block ends.
+
+    A log gets a new line every minute.
+    """
 
     def __init__(self, shown: bool) -> None:
         shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
@@ -20,23 +23,18 @@ class Progress:
         self._display: Any = None
         self._width = 0
 
-    def is_due(self) -> bool:
-        return self._shown and time.monotonic() >= self._due
-
     def show(self, text: str) -> None:
-        if self.is_due():
+        """Show this text, if it is time for an update."""
+        if self._shown and time.monotonic() >= self._due:
             self._due = time.monotonic() + (_LIVE_SECONDS if self._is_live else _LOG_SECONDS)
             self._write(text)
 
     def _write(self, text: str) -> None:
-        if self._in_notebook:  # Plain text and no widget, which a saved notebook could not revive.
+        if self._in_notebook:  # Plain text, since a saved notebook cannot show a widget again.
             from IPython.display import display
 
-            bundle = {"text/plain": text} if text else {}
-            if self._display:
-                self._display.update(bundle, raw=True)
-            else:
-                self._display = display(bundle, raw=True, display_id=True)
+            self._display = self._display or display({}, raw=True, display_id=True)
+            self._display.update({"text/plain": text} if text else {}, raw=True)
         elif self._is_live:
             print(f"\r{text:{self._width}}", end="\r", file=sys.stderr, flush=True)
         else:

@@ -1,6 +1,5 @@
-"""A request's one pass through the engine: check, plan, run, collect."""
+"""The way into the engine. A request is checked for its size, prepared, run and collected."""
 
-import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,67 +7,78 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._types import Floats
 from . import leaps, limits
 from .folder import Folder
-from .jobs import Chunk, Floats, Job
+from .jobs import Chunk, Job, Trajectories
 from .pool import Pool
 
+_MAX_COUNT = 10**15
 
-def sample(
-    jobs: Sequence[Job], count: int, pool: Pool, *, tidy: bool = False, path: Path | None = None
-) -> pd.DataFrame:
-    """One job's result, or if `tidy`, a sweep's table of all jobs, kept in the folder at `path`."""
-    count = _checks.whole("count", count, 1, 10**15)
-    numbers = count * sum(job.numbers(tidy) for job in jobs)
-    # Each takes 8 bytes in the chunks, in the array that joins them, and in the DataFrame.
-    limits.require_memory(3 * 8 * numbers, jobs[0].SMALLER)
-    folder = Folder(path) if path else None
-    if folder is None:  # Before D is sought, so that a hopeless request does not wait for it.
-        limits.require_time({leaps.hopeful(job): count for job in jobs}, pool.local_cores)
 
-    seed = jobs[0].seed
-    if seed is None:
-        seed = folder.seed() if folder else _checks.seed(None)
-    jobs = [leaps.planned(dataclasses.replace(job, seed=seed), pool) for job in jobs]
-    tables = {job: folder.read(job.identity(), count) if folder else {} for job in jobs}
-    gaps = [Chunk(job, gap) for job in jobs for gap in _gaps(list(tables[job]), count)]
-    left = {job: count - sum(map(len, tables[job])) for job in jobs}
-    limits.require_time(left, pool.local_cores)
-    leaps.recommend(left, pool.local_cores or pool.workers)
-
-    if not tidy:
-        frame = jobs[0].frame(pool.rows(jobs[0], count))
-        frame.attrs = jobs[0].attrs()
-        return frame
-
-    def keep(chunk: Chunk, rows: Floats) -> None:
-        tables[chunk.job][chunk.samples] = table = _tidy(chunk, rows)
-        if folder:
-            folder.write(chunk.job.identity(), chunk.samples, table)
-
-    pool.run(gaps, keep)
-    parts = [tables[job][part] for job in jobs for part in sorted(tables[job], key=lambda s: s[0])]
-    frame = pd.concat(parts, ignore_index=True)
-    frame.attrs = jobs[0].attrs()
+def sample(job: Job, count: int, pool: Pool) -> pd.DataFrame:
+    """Run `count` samples of one job, and return the sampler's result."""
+    count = _checks.whole("count", count, 1, _MAX_COUNT)
+    limits.require_memory(limits.BYTES_A_NUMBER * count * job.numbers(), job.IF_TOO_LARGE)
+    # Finding D for a leap can be slow, so a request that is hopeless with any D is refused first.
+    limits.require_time({leaps.at_best(job): count}, pool.local_cores)
+    with pool.progress:
+        leaps.prepare(job, pool)
+        limits.require_time({job: count}, pool.local_cores)
+        leaps.recommend({job: count}, pool.local_cores or pool.workers)
+        frame = job.frame(pool.rows(job, count))
+    frame.attrs = job.attrs()
     return frame
 
 
+def sample_teams(
+    jobs: Sequence[Job], count: int, pool: Pool, path: Path | None, seed_was_given: bool
+) -> pd.DataFrame:
+    """Run `count` samples of each job with one seed, and return a sweep's table.
+
+    With a `path`, the samples in that folder are reused, and new ones are added as they finish.
+    """
+    count = _checks.whole("count", count, 1, _MAX_COUNT)
+    # Each row gains six columns that name its team and sample. A trace has a row for each time.
+    numbers = sum(8 * j.numbers() if type(j) is Trajectories else 6 + j.numbers() for j in jobs)
+    limits.require_memory(limits.BYTES_A_NUMBER * count * numbers, jobs[0].IF_TOO_LARGE)
+    folder = Folder(path) if path else None
+    if folder is None:  # A folder may hold most of the work already.
+        limits.require_time({leaps.at_best(job): count for job in jobs}, pool.local_cores)
+    seed = folder.seed() if folder and not seed_was_given else jobs[0].seed
+    tables: dict[Job, dict[range, pd.DataFrame]] = {}
+
+    def keep(chunk: Chunk, rows: Floats) -> None:
+        tables[chunk.job][chunk.samples] = table = _sweep_table(chunk, rows)
+        if folder:
+            folder.write(chunk.job.cache_key(), chunk.samples, table)
+
+    with pool.progress:
+        for job in jobs:
+            job.seed = seed
+            leaps.prepare(job, pool)
+            tables[job] = folder.read(job.cache_key(), count) if folder else {}
+        left = {job: count - sum(map(len, tables[job])) for job in jobs}
+        limits.require_time(left, pool.local_cores)
+        leaps.recommend(left, pool.local_cores or pool.workers)
+        gaps = [Chunk(job, gap) for job in jobs for gap in _gaps(list(tables[job]), count)]
+        pool.run(gaps, keep, long=False)
+    parts = [tables[job][part] for job in jobs for part in sorted(tables[job], key=lambda s: s[0])]
+    return pd.concat(parts, ignore_index=True)
+
+
 def _gaps(held: list[range], count: int) -> list[range]:
-    """What these ranges, which are in order, leave of the first `count` samples."""
+    """The samples below `count` that are in none of the ranges `held`, which must be in order."""
     starts, stops = [0, *(part.stop for part in held)], [*(part.start for part in held), count]
     return [gap for gap in map(range, starts, stops) if gap]
 
 
-def _tidy(chunk: Chunk, rows: Floats) -> pd.DataFrame:
+def _sweep_table(chunk: Chunk, rows: Floats) -> pd.DataFrame:
+    """A chunk's part of a sweep's table, in which each row names its team and its sample."""
     frame, numbers = chunk.job.frame(rows), np.arange(chunk.samples.start, chunk.samples.stop)
-    if frame.index.name == "time":
-        frame = pd.DataFrame(
-            {
-                "trace": numbers.repeat(len(frame)),
-                "time": np.tile(frame.index, len(numbers)),
-                "displacement": frame.to_numpy().T.ravel(),
-            }
-        )
+    if frame.index.name == "time":  # Stack the traces, which are columns, one below the other.
+        labels = {"trace": numbers.repeat(len(frame)), "time": np.tile(frame.index, len(numbers))}
+        frame = pd.DataFrame(labels).assign(displacement=frame.to_numpy().T.ravel())
     else:
         frame = frame.set_axis(pd.Index(numbers, name=frame.index.name)).reset_index()
     frame = pd.concat([pd.DataFrame(chunk.job.team._asdict(), frame.index), frame], axis=1)

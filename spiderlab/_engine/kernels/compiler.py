@@ -1,6 +1,5 @@
 """How kernels are compiled and cached."""
 
-import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +9,8 @@ from numba import config, njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they can do without numba's reference counts, which are atomic.
+# Kernels release Python's lock, so that threads run side by side. They allocate no memory, so they
+# can do without numba's reference counting (`_nrt`), which would slow them down.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _SOURCES = "".join(path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py")))
 DIGEST = hashlib.sha256(_SOURCES.encode()).hexdigest()[:8]
@@ -18,22 +18,23 @@ DIGEST = hashlib.sha256(_SOURCES.encode()).hexdigest()[:8]
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    # Inlined, since a call would copy every array's description, and hide its constant arguments.
+    # It is inlined, as a real call would copy each array's shape and strides, and would keep the
+    # compiler from seeing which arguments are constants.
     inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
     return cast(Function, inlined(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it where a folder is writable."""
-    # numba watches only the file that defines a kernel, not those of its helpers.
+    # numba's cache notices edits to a kernel's own file only. With a hash of all the files in its
+    # name, the kernel is compiled again when one of its helpers changes, too.
     function.__qualname__ += f"_{DIGEST}"
     try:
         compiled = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
-        # A shared temporary folder is no way out: numba would run what others put there.
+        # No cache folder is writable. A shared temporary one would let others plant code in it.
         compiled = njit(**_OPTIONS)(function)
 
-    @functools.wraps(compiled, updated=())
     def call(*arguments: Any) -> Any:
         if config.DISABLE_JIT:
             raise RuntimeError(

@@ -1,7 +1,8 @@
-"""Random numbers: one xoshiro128++ stream (Blackman and Vigna) for each lane.
+"""Random numbers: each sample has its own stream, from Blackman and Vigna's xoshiro128++.
 
-numpy's generators cannot be stepped in vector lanes, nor made by the million inside a kernel.
-A stream is a column of a 4 × LANES array of uint32.
+numpy's generators will not do, as they cannot be stepped in vector lanes or created by the million
+inside a kernel. A stream's state is four 32-bit words: one column of an array with LANES columns.
+The unexplained constants in this file are those of the published methods that it names.
 """
 
 import math
@@ -21,12 +22,13 @@ def _rotated(word: Vector, places: int) -> Vector:
 
 
 @helper
-def xoshiro(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[Vector, ...]:
-    """The output and the next state, in the low 32 bits of vectors or of plain integers."""
+def xoshiro(stream: tuple[Vector, ...]) -> tuple[Vector, tuple[Vector, ...]]:
+    """A random word and the next state. It works on vectors, and on the low 32 bits of integers."""
+    a, b, c, d = stream
     output = _rotated(a + d, 7) + a
     c = c ^ a
     d = d ^ b
-    return output, a ^ d, b ^ c, c ^ (b << 9), _rotated(d, 11)
+    return output, (a ^ d, b ^ c, c ^ (b << 9), _rotated(d, 11))
 
 
 @helper
@@ -42,18 +44,18 @@ def seed(streams: Streams, lane: int, key: NDArray[np.uint64], index: int) -> No
 
 @helper
 def uniform(streams: Streams, lane: int) -> float:
-    """Uniform on (0, 1), with 52 random bits."""
+    """A uniform number between 0 and 1, never equal to either, with 52 random bits."""
     a, b = np.int64(streams[0, lane]), np.int64(streams[1, lane])
     c, d = np.int64(streams[2, lane]), np.int64(streams[3, lane])
-    high, a, b, c, d = xoshiro(a, b, c, d)
-    low, a, b, c, d = xoshiro(a, b, c, d)
-    streams[0, lane], streams[1, lane], streams[2, lane], streams[3, lane] = a, b, c, d
+    high, stream = xoshiro((a, b, c, d))
+    low, stream = xoshiro(stream)
+    streams[0, lane], streams[1, lane], streams[2, lane], streams[3, lane] = stream
     return float(((high & 0xFFFFFFFF) << 20 | (low & 0xFFFFF)) + 0.5) * 2.0**-52
 
 
 @helper
 def normal(streams: Streams, lane: int) -> float:
-    """Marsaglia's polar method. It never gives 0."""
+    """A standard normal number, by Marsaglia's polar method. It is never exactly 0."""
     while True:
         x, y = 2 * uniform(streams, lane) - 1, 2 * uniform(streams, lane) - 1
         square = x * x + y * y
@@ -70,15 +72,14 @@ def gamma(streams: Streams, lane: int, shape: float) -> float:
         root = 1 + x / math.sqrt(9 * mode)
         if root > 0:
             cube, u = root * root * root, uniform(streams, lane)
-            if u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + mode * (
-                1 - cube + math.log(cube)
-            ):
+            surely = u < 1 - 0.0331 * x**4  # This mostly saves taking the logarithms.
+            if surely or math.log(u) < x * x / 2 + mode * (1 - cube + math.log(cube)):
                 return mode * cube
 
 
 @helper
 def poisson(streams: Streams, lane: int, mean: float) -> int:
-    """Products of uniforms for small means, and Hörmann's transformed rejection for large."""
+    """A Poisson count, by multiplying uniforms or, from a mean of 10, by Hörmann's method PTRS."""
     if mean < 10:
         count, product, floor = 0, uniform(streams, lane), math.exp(-mean)
         while product > floor:

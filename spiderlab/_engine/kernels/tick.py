@@ -1,66 +1,201 @@
-"""The tick, which moves one leg in every lane at once. lanes.py describes a spider's two words."""
+"""The tick, which picks one leg in every lane and may make it hop.
+
+Nearly every variable here is a vector, with one number for each lane. Lanes cannot branch apart,
+so there is no `if` for one team. Instead, a comparison gives a mask that is -1 (all bits set) where
+it holds and 0 elsewhere. So `x & mask` is x or 0, and subtracting a mask adds 1 where it holds.
+
+A spider's `total` and `track` are its entries in `sums` and `substrate`, which state.py describes.
+`low` and `high` are the smallest and the largest total in the team: the two ends of the tether.
+"""
+
+from typing import Any
 
 from numba import boolean, int64, uint16
 
+from . import state
 from .compiler import helper
-from .lanes import (
-    AT_HIGH,
-    AT_LOW,
-    HIGH,
-    HOPS_TO_GOAL,
-    LOW,
-    OFFSET,
-    ON_SUBSTRATE,
-    SUM,
-    TICKS_LEFT,
-    TRACK,
-    Lanes,
-)
+from .state import Lanes
 from .streams import xoshiro
 from .vectors import LANES, Vector, bits_of, first_lane, gather, halves, load, scale, store, where
 
-# From this w on, it is quicker to fetch each lane's spider alone than to scan all spiders.
+# From this w on, a team is "wide": fetching each lane's spider alone is quicker than scanning all.
 WIDE = 28
+Vectors = tuple[Vector, ...]
+
+
+@helper
+def advance(lanes: Lanes, stop_off_substrate: bool) -> int:
+    """Tick all lanes until at least one stops, and return an integer with a bit for each that did.
+
+    A lane stops when it runs out of ticks, reaches its goal or, if `stop_off_substrate`, has no leg
+    left on substrate. Every lane takes every tick, so its sample does not depend on the others.
+    """
+    # Each branch is compiled into its own copy of the loop, without the parts that it never needs.
+    if lanes.w >= WIDE:
+        return _tick_until_stop(lanes, stop_off_substrate, boolean(True), lanes.legs)
+    if lanes.legs == 1:
+        return _tick_until_stop(lanes, stop_off_substrate, boolean(False), int64(1))
+    return _tick_until_stop(lanes, stop_off_substrate, boolean(False), int64(2))
+
+
+@helper
+def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs: int) -> int:
+    counters = lanes.counters
+    stream = _load_four(lanes.streams, int64(0))
+    ticks_left, on_substrate, to_goal, _ = _load_four(counters, int64(state.TICKS_LEFT))
+    low, high, at_low, at_high = _load_four(counters, int64(state.LOW))
+    last_hop = to_goal | -1, to_goal, to_goal  # Spider -1 stands for no hop.
+    choices = 6 if legs == 1 else 4
+    r_digit, offsets = lanes.r_digits[0], counters[state.OFFSET]
+    while True:
+        # 1. Pick a spider and its choice of move with half of a random word. A few draws are
+        # rejected, so that the pick is exactly uniform (Lemire's method): such a tick does nothing.
+        # Flipping the top bit, 0x8000, makes the signed comparison act as an unsigned one.
+        word, stream = xoshiro(stream)
+        draw, luck = halves(word)
+        spider, choice = scale(draw, lanes.w), scale(draw * lanes.w, choices)
+        picked = ((draw * (lanes.w * choices)) ^ 0x8000) >= lanes.rejected - 0x8000
+
+        # 2. Read that spider.
+        if is_wide:
+            store(counters, state.OFFSET, spider * LANES)
+            total, track = gather(lanes.sums, offsets), gather(lanes.substrate, offsets)
+        else:
+            total, track, low, high = _scan(lanes, last_hop, spider)
+
+        # 3. Find the step that its leg would take, and whether that leg is held by substrate.
+        if legs == 1:
+            step = _one_leg_step(lanes, choice, total, low, high)
+            is_front, front = choice == choice, total  # A single leg is always the front leg.
+        else:
+            step = _two_leg_step(lanes, choice, total, low, high)
+            is_front, front = (choice & 1) == 1, (total >> 1) + 1
+        held = where(is_front, front == (track >> 1), (track & 1) == 1)
+
+        # 4. Substrate releases a leg with probability r: if a uniform number is below r. The other
+        # half of the word is that number's first digit, and only a tie needs the next digit.
+        released, tied = luck < r_digit, held & (luck == r_digit)
+        released, stream = _break_ties(lanes, tied, released, stream)
+
+        # 5. Hop. A leg that leaves substrate cleaves it, even if it lands on the same site.
+        hopped = picked & (released | (held ^ -1))
+        cleaved = hopped & held
+        step &= hopped
+        moved = total + step
+        track += cleaved & where(is_front, 2, -1)
+        landed_on_substrate = hopped & is_front & (front + step == (track >> 1))
+
+        # 6. Write the spider back. For a narrow team, the next scan does that on its way.
+        last_hop = spider, moved, track
+        if is_wide:
+            _write_wide(lanes, moved, track, cleaved)
+            # The ends follow from the counts of spiders there, and need a scan only if one is 0.
+            at_low = where(moved < low, 1, at_low + (total == low) - (moved == low))
+            at_high = where(high < moved, 1, at_high + (total == high) - (moved == high))
+            low, high = min(low, moved), max(high, moved)
+            if bits_of(min(at_low, at_high) == 0):
+                low, high = low - (at_low == 0), high + (at_high == 0)
+                at_low, at_high = _count_at(lanes, low, high)
+
+        # 7. Count down to whatever makes a lane stop.
+        ticks_left -= 1
+        to_goal -= step
+        on_substrate += cleaved - landed_on_substrate
+        period_over = on_substrate == (0 if stop_off_substrate else -1)
+        stopped = bits_of((ticks_left == 0) | (to_goal == 0) | period_over)
+        if stopped:
+            break
+
+    # Put back what was kept in registers, in the order of the rows in state.py.
+    if is_wide:
+        _store_rows(counters, int64(state.LOW), (low, high, at_low, at_high))
+    else:
+        _scan(lanes, last_hop, spider)
+    _store_rows(lanes.streams, int64(0), stream)
+    _store_rows(counters, int64(state.TICKS_LEFT), (ticks_left, on_substrate, to_goal))
+    _store_rows(counters, int64(state.LAST_TICK), (spider, choice, hopped, step, cleaved))
+    return int(stopped)
 
 
 @helper
 def _one_leg_step(lanes: Lanes, choice: Vector, site: Vector, low: Vector, high: Vector) -> Vector:
-    """-1, 0 or +1, from a choice of six."""
+    """The step -1, 0 or +1, from a choice of six, which divides evenly among 1, 2 or 3 landings.
+
+    The lowest choices go left, the highest go right, and those in between rebind.
+    """
     left_free, right_free = high - site < lanes.span, site - low < lanes.span
-    both_free, one_free = (2, 3) if lanes.rebind else (3, 6)
-    left = left_free & (choice < where(right_free, both_free, one_free))
-    right = right_free & (choice >= where(left_free, 6 - both_free, 6 - one_free))
+    if_both_free, if_one_free = (2, 3) if lanes.rebind else (3, 6)  # The choices for each way.
+    left = left_free & (choice < where(right_free, if_both_free, if_one_free))
+    right = right_free & (choice >= where(left_free, 6 - if_both_free, 6 - if_one_free))
     return left - right
 
 
 @helper
 def _two_leg_step(lanes: Lanes, choice: Vector, total: Vector, low: Vector, high: Vector) -> Vector:
-    """-1, 0 or +1, from a choice of four: odd for the front leg, and 2 or 3 to rebind."""
-    is_front, is_wide = (choice & 1) == 1, (total & 1) == 0
+    """The step -1, 0 or +1, from a choice of four: odd for the front leg, and 2 or 3 to rebind.
+
+    A leg can go only one way: inwards if the legs are two sites apart, and otherwise outwards. The
+    tether can forbid only the outward step. `low` and `high` may be this spider's own, which does
+    no harm, as one spider alone never exceeds the span.
+    """
+    is_front, legs_apart = (choice & 1) == 1, (total & 1) == 0
     room_ahead = (total >> 1) + 1 - ((low - 1) >> 1) < lanes.span
     room_behind = (high >> 1) + 1 - ((total - 1) >> 1) < lanes.span
-    free = is_wide | where(is_front, room_ahead, room_behind)
-    return where(is_front ^ is_wide, 1, -1) & free & (choice < (2 if lanes.rebind else 4))
+    free = legs_apart | where(is_front, room_ahead, room_behind)
+    return where(is_front ^ legs_apart, 1, -1) & free & (choice < (2 if lanes.rebind else 4))
 
 
 @helper
-def _scan(lanes: Lanes, last: tuple[Vector, ...], spider: Vector) -> tuple[Vector, ...]:
-    """In one pass over all spiders, write the last hop, and read the next spider and the ends."""
-    hopper, moved, moved_track = last
-    own = track = spider & 0
-    low, high = own + 0x7FFF, own - 0x8000
-    for k in range(lanes.w):
-        total = where(hopper == k, moved, load(lanes.sums, k))
-        substrate = where(hopper == k, moved_track, load(lanes.substrate, k))
+def _break_ties(lanes: Lanes, tied: Vector, released: Vector, stream: Vectors) -> Vectors:
+    """Draw further digits to compare with those of r. Only the tied lanes use up random numbers."""
+    for place in range(1, 4):
+        if not bits_of(tied):
+            break
+        digit = lanes.r_digits[place]
+        a, b, c, d = stream
+        word, (e, f, g, h) = xoshiro(stream)
+        stream = where(tied, e, a), where(tied, f, b), where(tied, g, c), where(tied, h, d)
+        released |= tied & (halves(word)[0] < digit)
+        tied &= halves(word)[0] == digit
+    return released, stream
+
+
+@helper
+def _scan(lanes: Lanes, last_hop: Vectors, spider: Vector) -> Vectors:
+    """In one pass over a narrow team, write the last hop, and read `spider` and the two ends."""
+    hopper, moved, moved_track = last_hop
+    its_total = its_track = number = spider & 0
+    low, high = its_total + 0x7FFF, its_total - 0x8000  # The largest and smallest of 16 bits.
+    for k in range(max(1, lanes.w)):  # The compiler makes faster code if it knows that w ≥ 1.
+        total = where(hopper == number, moved, load(lanes.sums, k))
+        track = where(hopper == number, moved_track, load(lanes.substrate, k))
         store(lanes.sums, k, total)
-        store(lanes.substrate, k, substrate)
-        own, track = where(spider == k, total, own), where(spider == k, substrate, track)
+        store(lanes.substrate, k, track)
+        its_total |= total & (spider == number)
+        its_track |= track & (spider == number)
+        number += 1  # It is k in every lane. Counting is quicker than copying k into each.
         low, high = min(low, total), max(high, total)
-    return own, track, low, high
+    return its_total, its_track, low, high
 
 
 @helper
-def _count_at(lanes: Lanes, low: Vector, high: Vector) -> tuple[Vector, Vector]:
+def _write_wide(lanes: Lanes, total: Vector, track: Vector, cleaved: Vector) -> None:
+    """Write each lane's spider to the place that it was read from, one lane at a time."""
+    counters, offsets = lanes.counters, lanes.counters[state.OFFSET]
+    store(counters, state.SUM, total)
+    for lane in range(LANES):
+        lanes.sums.flat[uint16(offsets[lane]) + lane] = counters.flat[state.SUM * LANES + lane]
+    store(counters, state.TRACK, track)
+    changed = bits_of(cleaved)  # A track changes only when it is cleaved, which is seldom.
+    while changed:
+        lane = first_lane(changed)
+        changed &= changed - 1
+        lanes.substrate.flat[offsets[lane] + lane] = counters[state.TRACK, lane]
+
+
+@helper
+def _count_at(lanes: Lanes, low: Vector, high: Vector) -> Vectors:
+    """How many spiders stand at each end."""
     at_low = at_high = low & 0
     for k in range(lanes.w):
         at_low -= load(lanes.sums, k) == low
@@ -69,111 +204,11 @@ def _count_at(lanes: Lanes, low: Vector, high: Vector) -> tuple[Vector, Vector]:
 
 
 @helper
-def advance(lanes: Lanes, stop_off_substrate: bool) -> int:
-    """Tick all lanes until one of them stops, and return a bit for each that did.
-
-    A tick picks a leg. On product the leg hops; on substrate it hops with probability r.
-    No lane ever idles, so a lane's numbers do not depend on its neighbours.
-    """
-    # Each branch gets its own copy of the loop, without the parts that it does not need.
-    if lanes.w >= WIDE:
-        return _ticks(lanes, stop_off_substrate, boolean(True), lanes.legs)
-    if lanes.legs == 1:
-        return _ticks(lanes, stop_off_substrate, boolean(False), int64(1))
-    return _ticks(lanes, stop_off_substrate, boolean(False), int64(2))
+def _load_four(array: Any, row: int) -> Vectors:
+    return load(array, row), load(array, row + 1), load(array, row + 2), load(array, row + 3)
 
 
 @helper
-def _ticks(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs: int) -> int:
-    # Every variable is a vector. There is no `if` for one lane: a comparison gives a mask of -1
-    # and 0, so `x & mask` is x or 0, and subtracting a mask counts one where it holds.
-    sums, substrate, counters, streams = lanes.sums, lanes.substrate, lanes.counters, lanes.streams
-    a, b, c, d = load(streams, 0), load(streams, 1), load(streams, 2), load(streams, 3)
-    ticks_left, to_goal = load(counters, TICKS_LEFT), load(counters, HOPS_TO_GOAL)
-    on_substrate = load(counters, ON_SUBSTRATE)
-    low, high = load(counters, LOW), load(counters, HIGH)
-    at_low, at_high = load(counters, AT_LOW), load(counters, AT_HIGH)
-    last = to_goal | -1, to_goal, to_goal  # No spider has hopped yet.
-    choices = 6 if legs == 1 else 4
-    r_digit, offsets, new_sums = lanes.r_digits[0], counters[OFFSET], counters[SUM]
-    while True:
-        # 1. Half a random word picks a spider and its choice of move; the other half is for r.
-        word, a, b, c, d = xoshiro(a, b, c, d)
-        draw, luck = halves(word)
-        spider, choice = scale(draw, lanes.w), scale(draw * lanes.w, choices)
-        # Lemire's method: exactly uniform, as a rejected draw is a tick that does nothing.
-        picked = ((draw * (lanes.w * choices)) ^ 0x8000) >= lanes.rejected - 0x8000
-
-        # 2. Read that spider's two words.
-        if is_wide:
-            store(counters, OFFSET, spider * LANES)
-            own, track = gather(sums, offsets), gather(substrate, offsets)
-        else:
-            own, track, low, high = _scan(lanes, last, spider)
-
-        # 3. The step that it would take, and whether substrate holds the leg. The team's ends may
-        # be the spider's own legs, since those never pass the span alone.
-        if legs == 1:
-            step = _one_leg_step(lanes, choice, own, low, high)
-            is_front, front = choice == choice, own
-        else:
-            step = _two_leg_step(lanes, choice, own, low, high)
-            is_front, front = (choice & 1) == 1, (own >> 1) + 1
-        held = where(is_front, front == (track >> 1), (track & 1) == 1)
-
-        # 4. Compare a uniform number with r digit by digit: only a tie needs the next digit.
-        released, tied = luck < r_digit, held & (luck == r_digit)
-        digit = 1
-        while bits_of(tied) and digit < 4:
-            word, next_a, next_b, next_c, next_d = xoshiro(a, b, c, d)
-            a, b = where(tied, next_a, a), where(tied, next_b, b)
-            c, d = where(tied, next_c, c), where(tied, next_d, d)
-            released |= tied & (halves(word)[0] < lanes.r_digits[digit])
-            tied &= halves(word)[0] == lanes.r_digits[digit]
-            digit += 1
-
-        # 5. Hop, cleaving the site that is left, and write the two words back.
-        hopped = picked & (released | (held ^ -1))
-        cleaved = hopped & held
-        step &= hopped
-        moved = own + step
-        track += cleaved & where(is_front, 2, -1)
-        landed = hopped & is_front & (front + step == (track >> 1))
-        if is_wide:
-            store(counters, SUM, moved)
-            for lane in range(LANES):
-                sums.flat[uint16(offsets[lane]) + lane] = new_sums[lane]
-            store(counters, TRACK, track)
-            changed = bits_of(cleaved)
-            while changed:
-                lane = first_lane(changed)
-                changed &= changed - 1
-                substrate.flat[offsets[lane] + lane] = counters[TRACK, lane]
-            # The ends follow from their counts, and need a scan only when one of them empties.
-            at_low = where(moved < low, 1, at_low + (own == low) - (moved == low))
-            at_high = where(high < moved, 1, at_high + (own == high) - (moved == high))
-            low, high = min(low, moved), max(high, moved)
-            if bits_of(min(at_low, at_high) == 0):
-                low, high = low - (at_low == 0), high + (at_high == 0)
-                at_low, at_high = _count_at(lanes, low, high)
-        last = spider, moved, track
-
-        # 6. Count down to whatever makes a lane stop.
-        ticks_left -= 1
-        to_goal -= step
-        on_substrate += cleaved - landed
-        period_over = on_substrate == (0 if stop_off_substrate else -1)
-        stopped = bits_of((ticks_left == 0) | (to_goal == 0) | period_over)
-        if stopped:
-            break
-
-    if is_wide:
-        for row, vector in enumerate((low, high, at_low, at_high)):
-            store(counters, LOW + row, vector)
-    else:
-        _scan(lanes, last, spider)
-    for row, vector in enumerate((a, b, c, d)):
-        store(streams, row, vector)
-    for row, vector in enumerate((ticks_left, on_substrate, to_goal, spider, choice, hopped)):
-        store(counters, row, vector)
-    return int(stopped)
+def _store_rows(array: Any, first: int, vectors: Vectors) -> None:
+    for row, vector in enumerate(vectors):
+        store(array, first + row, vector)
