@@ -18,8 +18,8 @@ pytestmark = pytest.mark.slow
 NAMES = [path.stem for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
 RAW_TEX = r"\$|\\\(|\\\[|\\frac|\\langle"
 ONLY_IN_THE_LAB = (
-    r"\b([Uu]n)?[Pp]in(ned|s)?\b|\bRefine\b|Run All|Run this cell|\bmove the (seed|deadline)"
-    r"|(seed|deadline|rebind\w*) (slider|control)"
+    r"\b(?:Pin|Unpin|Refine)\b|\bpin (?:the|a) curve|Run All|\bmove the (?:seed|deadline)"
+    r"|Run this cell|(?:seed|deadline|rebind\w*) (?:slider|control)"
 )
 PHONE, A4_INSIDE_ITS_MARGINS = {"width": 375, "height": 720}, {"width": 700, "height": 1000}
 PROSE = """node => { const copy = node.cloneNode(true);

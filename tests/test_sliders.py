@@ -24,6 +24,12 @@ JOINT = r"\s*(?:=|from|to|at|of|is|back to|down to|up to)\s*"
 MORE = r"(?:,|,? (?:to|and|or|then)(?: then)?(?: to)?)\s*"
 
 
+@pytest.fixture(scope="module")
+def small_grid(handouts):
+    """The frames that the handouts' build drew."""
+    return frames.draw("small")
+
+
 def values_named(text):
     """The values of w, d and r in a paragraph, as in "raise $w$ from 1 to 8" or "$r = 10^{-4}$"."""
     named = set()
@@ -65,11 +71,11 @@ def test_a_panel_must_open_on_its_grid():
 
 @each_panel
 @pytest.mark.slow
-def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, page):
+def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, small_grid, page):
     page.goto((handouts / f"{name}.html").as_uri())
     panel, controls = page.locator(".sliders"), GRIDS[name].controls()
     picture, sentence = panel.locator("img"), panel.locator(".sliders-sentence")
-    start, drawn = frames.draw("small")[name]
+    start, drawn = small_grid[name]
     assert panel.get_by_role("slider").count() == len(controls) - 1
     for key in set(controls) - {"legs"}:
         slider = panel.get_by_role("slider", name=sliders.LABELS[key], exact=True)
@@ -126,9 +132,9 @@ def test_hopeless_work_is_not_begun(name, setting, reason):
 
 
 @pytest.mark.slow
-def test_a_slow_machine_draws_the_same_frame(handouts, monkeypatch):
+def test_a_slow_machine_draws_the_same_frame(small_grid, monkeypatch):
     name = "02-boundary-periods"
-    start, drawn = frames.draw("small")[name]
+    start, drawn = small_grid[name]
     code, began, clock = frames.panel_code(name), time.monotonic(), time.monotonic
     painter.panel_of(code)
     monkeypatch.setattr(time, "monotonic", lambda: began + 100 * (clock() - began))

@@ -116,9 +116,10 @@ def _settings(chapter: str, start: Setting, size: str) -> list[Setting]:
     grid = GRIDS[chapter]
     if start not in grid.settings():
         raise ValueError(f"The panel of {chapter} opens at {start}. Add that to tools/grids.py.")
-    name, values = next(iter(grid.controls().items()))
-    neighbour = start | {name: values[abs(values.index(start[name]) - 1)]}
-    return {"full": grid.settings(), "small": [start, neighbour], "none": []}[size]
+    if size == "small":
+        name, values = next(iter(grid.controls().items()))
+        return [start, start | {name: values[abs(values.index(start[name]) - 1)]}]
+    return grid.settings() if size == "full" else []
 
 
 def draw(size: str = "full") -> dict[str, tuple[Setting, dict[str, Frame]]]:

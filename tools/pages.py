@@ -26,8 +26,9 @@ START, START_PAGE = (
     '<meta http-equiv="refresh" content="0; url=course.html">'
     '<a href="course.html">Teaching this course</a></html>',
 )
-# Code whose figure has a number in each cell, which cannot be read at the width of a phone.
-_DRAWS_HEATMAP = re.compile(r"heatmap\(|(plots|explorers)\.(terminal|state_matrix|theory)\(")
+# Their figures have a label in each cell, which cannot be read at the width of a phone.
+_DRAW_HEATMAPS = ("heatmap", "plots.terminal", "plots.state_matrix")
+_DRAW_HEATMAPS += ("explorers.terminal", "explorers.theory")
 
 
 def _flattened(text: str, origin: Path, source: Path) -> str:
@@ -66,6 +67,7 @@ def _materials(chapters: dict[str, NotebookNode]) -> str:
 def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNode:
     page = copy.deepcopy(chapter)
     page.cells = [cell for cell in page.cells if "lab-only" not in cell.metadata.get("tags", [])]
+    draw_heatmaps = list(_DRAW_HEATMAPS)
     for cell in page.cells:
         tags = cell.metadata.setdefault("tags", [])
         if cell.cell_type == "markdown":
@@ -74,8 +76,9 @@ def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNod
             continue
         if cell.metadata.get("jupyter", {}).get("source_hidden"):
             tags.append("hide-input")
-        if _DRAWS_HEATMAP.search(cell.source):
+        if any(f"{name}(" in cell.source for name in draw_heatmaps):
             tags.append("heatmap")
+            draw_heatmaps += re.findall(r"^def (\w+)", cell.source, re.MULTILINE)
         if "animation" in tags:
             gif = base64.b64encode(ANIMATION.read_bytes()).decode()
             cell.outputs = [nbformat.v4.new_output("display_data", {"image/gif": gif})]
@@ -120,6 +123,7 @@ def _gather(source: Path, chapters: dict[str, NotebookNode], solutions: bool) ->
 
 
 def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> None:
+    sheets = {stem: homework.notebook(chapter) for stem, chapter in chapters.items()}
     if not solutions:
         chapters = {stem: homework.without_solutions(each) for stem, each in chapters.items()}
     with tempfile.TemporaryDirectory() as scratch:
@@ -134,4 +138,4 @@ def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> Non
     (site / START).write_text(START_PAGE, "utf-8")
     for stem, chapter in chapters.items():
         _write_download(site / "notebooks" / f"{stem}.ipynb", chapter)
-        _write_download(site / "homework" / f"{stem}-homework.ipynb", homework.notebook(chapter))
+        _write_download(site / "homework" / f"{stem}-homework.ipynb", sheets[stem])

@@ -14,12 +14,15 @@ NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
 # Twice the pixels at the same size on the page, so that figures are sharp on a projector.
 SHARP_FIGURES = "--InlineBackend.figure_formats=retina"
+# With this much time, a panel's stored picture has its full sample on a slow machine too.
+FULL_PANELS = "--IPKernelApp.code_to_run=import spiderlab.explorers.panel as _panel\n"
+FULL_PANELS += "_panel._SAMPLING_SECONDS = 60"
 
 
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
-    client.extra_arguments = [SHARP_FIGURES]
+    client.extra_arguments = [SHARP_FIGURES, FULL_PANELS]
     client.execute(cwd=path.parent, env=os.environ | {"TQDM_DISABLE": "1"})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
