@@ -77,6 +77,7 @@ def entries(page):
         ("printed: w = 16*peaks at # | .1f", "2.0"),
         ("printed: ⟨x⟩ ends at #", "−0.14"),
         ("printed: # hops", "6,057"),
+        ("printed: # hops | .2g", "6,100"),
         ("printed: w = 1:*# hops", "6,057"),
         ("printed: chance # | .1%", "98.5%"),
         ("printed: t = #", "4.3\xa0×\xa010<sup>4</sup>"),

@@ -48,6 +48,8 @@ def _rounded(number: str, spec: str) -> str:
         text = format(value, spec)
     except ValueError:
         raise TalkError(f"{spec!r} is not a format such as .1f, ,.0f or .0%") from None
+    if spec.endswith("g"):  # Significant digits, written out: 600, and not 6e+2.
+        return f"{_decimal(text):,f}"
     last_digit = _decimal(text.rstrip("%")).as_tuple().exponent - 2 * text.endswith("%")
     # 0.12 may be anything from 0.115 to 0.125, so it cannot be shown as 12.0%.
     if "." in number and last_digit < min(value.as_tuple().exponent, 0):
