@@ -214,9 +214,10 @@ def _remedy(frame: pd.DataFrame) -> str:
         return "Give each column a name of its own, with frame.set_axis(names, axis=1)."
     if not _checked_encoding(pd.DataFrame(0, [0], frame.columns)):
         return "Make its column labels text: frame.rename(columns=str)."
-    columns = frame.reset_index(drop=True).items()
-    if odd := [label for label, column in columns if not _checked_encoding(column.to_frame("x"))]:
-        return f"Make these columns numbers or text, as by frame.astype(dict.fromkeys({odd}, str))."
+    for place, (label, column) in enumerate(frame.reset_index(drop=True).items()):
+        if not _checked_encoding(column.to_frame("values")):
+            as_text = f"frame.astype({{frame.columns[{place}]: str}})"
+            return f"Make the column {label!r} plain numbers, or make it text: {as_text}."
     return "Make its row labels text: frame.rename(index=str)."
 
 

@@ -179,7 +179,7 @@ def test_odd_labels_that_release_1_1_saved_open_now(name, table):
 
 def save_taking_advice(frame, path):
     """Save the frame, after as many of the fixes that the refusals name as it takes."""
-    for _ in range(5):
+    for _ in range(8):
         path.write_bytes(b"old")
         try:
             sl.save(frame, path)
