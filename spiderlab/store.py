@@ -201,9 +201,12 @@ def _checked_encoding(frame: pd.DataFrame) -> bytes | None:
             loaded = decode(content := encode(frame), Path())
     except (pa.ArrowException, ValueError, OverflowError):
         return None
-    pairs = list(zip(loaded.axes, frame.axes, strict=True))
-    has_labels = all(ours.equals(theirs) and ours.names == theirs.names for ours, theirs in pairs)
-    return content if has_labels and (frame.empty or loaded.equals(frame)) else None
+    for ours, theirs in zip(loaded.axes, frame.axes, strict=True):
+        if ours.dtype != theirs.dtype:  # Or pandas would take the text "1 day" for a day.
+            ours, theirs = ours.astype(object), theirs.astype(object)
+        if ours.names != theirs.names or not ours.equals(theirs):
+            return None
+    return content if frame.empty or loaded.equals(frame) else None
 
 
 def _remedy(frame: pd.DataFrame) -> str:
