@@ -214,7 +214,11 @@ CELLS = [
 def arrays(draw, size):
     cells = draw(st.sampled_from([*CELLS, st.one_of(*CELLS[:4], st.none())]))
     values = pd.Series(draw(st.lists(cells, min_size=size, max_size=size)))
-    return values.astype(draw(st.sampled_from([values.dtype, values.dtype, object, "category"])))
+    dtypes = [values.dtype, values.dtype, object]
+    # Labels that are categories of dates are rightly refused, but pandas' rename keeps them dates.
+    return values.astype(
+        draw(st.sampled_from(dtypes + ["category"] * (values.dtype.kind not in "mM")))
+    )
 
 
 @st.composite
