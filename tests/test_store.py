@@ -10,6 +10,7 @@ import pinned
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pandas.api.types import is_bool
 from support import QUICK, ROOT
 
 import spiderlab as sl
@@ -247,5 +248,6 @@ def test_a_frame_comes_back_equal_or_is_refused_with_a_fix(tmp_path_factory, fra
     for ours, theirs in zip(loaded.axes, saved.axes, strict=True):
         assert ours.names == theirs.names
         # Equality alone would let True pass for 1.
-        kinds = [np.ravel(axis.to_frame().map(pd.api.types.is_bool)) for axis in (ours, theirs)]
-        assert kinds[0].tolist() == kinds[1].tolist()
+        for level in range(ours.nlevels):
+            labels = zip(ours.get_level_values(level), theirs.get_level_values(level), strict=True)
+            assert all(is_bool(one) == is_bool(other) for one, other in labels)
