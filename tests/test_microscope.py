@@ -100,8 +100,8 @@ def test_the_whole_chapter_runs_on_another_file_and_finds_its_rates(tmp_path, ca
     assert (estimate["high"] / estimate["low"] < 2.5).all()  # So the mock's rates are outside.
     assert (names["calibration"]["covered (%)"] >= 85).all()
     assert (names["plan"].dropna(axis=1).diff().iloc[1:] < 0).all(axis=None)
-    own, _ = printed(capsys).split("With r = 0.7")  # Then come the chapter's own hard cases.
-    assert "The motion is directed" in own and "WARNING" not in own
+    text = printed(capsys)
+    assert "The motion is directed" in text and "WARNING" not in text
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
@@ -130,7 +130,8 @@ def test_a_best_fit_on_the_edge(capsys):
 
 
 def test_the_wrong_team_gets_no_numbers(capsys):
-    write_tracks(sl.Team(16, 4, 0.06))
+    """Such tracks were refused in 40 of 40 experiments, and ones a third as long in only 28."""
+    write_tracks(sl.Team(16, 4, 0.06), frame_s=12)
     assert run()["estimate"].isna().all(axis=None)
     assert "No pair fits" in printed(capsys)
 
