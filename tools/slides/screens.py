@@ -11,8 +11,8 @@ from PIL import Image
 from playwright.sync_api import Page
 
 SCREENS = [(1024, 768), (1280, 720), (1920, 1080)]
-# The least sizes, as shares of the screen's width: 18 px and 12.8 px on a screen 1024 px wide.
-LEAST_TEXT, LEAST_LABEL = 18 / 1024, 1 / 80
+# The least sizes, as shares of the screen's width: 18 px and 14 px on a screen 1024 px wide.
+LEAST_TEXT, LEAST_LABEL = 18 / 1024, 14 / 1024
 LABEL_POINTS = 11  # The smallest text that a figure for a slide may have.
 MEASURE = Path(__file__).with_name("measure.js")
 
