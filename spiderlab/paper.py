@@ -10,7 +10,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from . import exact, store
@@ -30,9 +29,9 @@ QUICK_SHARE = 1 / 300
 SIX_TEAMS = [Team(8, d, 0.1, legs) for legs in (1, 2) for d in (2, 4, 8)]
 
 
-def sample_times(decades: int) -> np.ndarray[Any, Any]:
+def sample_times(decades: int) -> list[float]:
     """Ten times in each decade from 0.1 on, rounded so that every machine gets the same ones."""
-    return np.array([float(f"{10 ** (k / 10):.3g}") for k in range(-10, 10 * decades + 1)])
+    return [float(f"{10 ** (k / 10):.3g}") for k in range(-10, 10 * decades + 1)]
 
 
 class _Steps(jobs.Periods):
@@ -131,31 +130,30 @@ NAMES = sorted({file for run in RUNS + MAP_RUNS for file in run.files})
 
 def reproduce(out: Path, quick: bool = False, only: Sequence[str] = ()) -> None:
     """Write the datasets, or `only` some, to `out`. It reuses the runs of a stopped call."""
-    runs = [run for run in RUNS + MAP_RUNS if set(run.files) & set(only or NAMES)]
+    wanted = set(only or NAMES)
+    runs = [run for run in RUNS + MAP_RUNS if wanted & set(run.files)]
     if quick:
         runs = [run for run in runs if run.samples or run.team.w <= 2]
         runs = [run._replace(samples=math.ceil(run.samples * QUICK_SHARE)) for run in runs]
-    last_run = {file: run for run in runs for file in run.files if file in (only or NAMES)}
     # Each command has its own folder, so that it never removes the finished runs of another.
     partial = out / "-".join([".partial-quick" if quick else ".partial", *sorted(set(only))])
     folder, began = Folder(partial), time.monotonic()
-    parts: dict[str, list[pd.DataFrame]] = {}
 
     # A run uses every core for its samples, but only one to solve or to summarize. So two go at a
     # time, and one keeps the cores busy when the other cannot. They share the context of the time
     # limit, which stops them if an interrupt or an error ends this block.
     with ThreadPoolExecutor(2) as threads, time_limit(math.inf), Progress(True) as progress:
-        results = [threads.submit(copy_context().run, run.rows_kept_in, folder) for run in runs]
+        results = {r: threads.submit(copy_context().run, r.rows_kept_in, folder) for r in runs}
         try:
-            for number, (run, result) in enumerate(zip(runs, results, strict=True), 1):
-                while wait([result], 0.1).not_done:  # On Windows, a long wait would miss Ctrl-C.
-                    progress.show(f"Run {number} of {len(runs)}")
-                for file, rows in zip(run.files, result.result(), strict=True):
-                    parts.setdefault(file, []).append(rows)
-                    if last_run.get(file) is run:
-                        table = pd.concat(parts[file], ignore_index=True)
-                        store.save(table, out / f"{file}.parquet")
-                        print(f"Wrote {file} after {time.monotonic() - began:.0f} s", flush=True)
+            for name in dict.fromkeys(file for run in runs for file in run.files if file in wanted):
+                parts, own = [], [run for run in runs if name in run.files]
+                for number, run in enumerate(own, 1):
+                    # Wait in short steps, as on Windows a long wait would not notice Ctrl-C.
+                    while wait([results[run]], 0.1).not_done:
+                        progress.show(f"{name}: run {number} of {len(own)}")
+                    parts.append(results[run].result()[run.files.index(name)])
+                store.save(pd.concat(parts, ignore_index=True), out / f"{name}.parquet")
+                print(f"Finished {name} after {time.monotonic() - began:.0f} s in all", flush=True)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
     shutil.rmtree(partial)

@@ -7,6 +7,8 @@ from support import assert_mean, reference_rows, row_id, team_of
 
 import spiderlab as sl
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def periods(team, start):

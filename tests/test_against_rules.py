@@ -13,6 +13,8 @@ from support import MIN_P, assert_same_distribution
 import spiderlab as sl
 from spiderlab import rules
 
+pytestmark = pytest.mark.slow
+
 CASES = [
     (sl.Team(3, 2 + (legs == 2), 0.3, legs, rebind), start)
     for (legs, start), rebind in product([(1, "all"), (2, "all"), (2, "front")], (True, False))
@@ -26,18 +28,17 @@ def direct_method(team, start, count):
 
     @cache
     def choices(state):
-        hops = rules.hops(team, state)
-        return [hop.after for hop in hops], list(accumulate(hop.rate for hop in hops))
+        hops, x = rules.hops(team, state), round(rules.position(state) - (team.legs - 1) / 2, 9)
+        return x, [hop.after for hop in hops], list(accumulate(hop.rate for hop in hops))
 
     for _ in range(count):
         state, time, arrival = rules.initial(team, start), 0.0, math.inf
         while time <= LATE:
-            late = round(rules.position(state) - (team.legs - 1) / 2, 9)
+            late, states, rates = choices(state)
             if time <= EARLY:
                 early = late
             if late >= DISTANCE:
                 arrival = min(arrival, time)
-            states, rates = choices(state)
             time += rng.expovariate(rates[-1])
             (state,) = rng.choices(states, cum_weights=rates)
         yield early, late, arrival

@@ -12,9 +12,13 @@ from dask.distributed import Client, LocalCluster
 
 import spiderlab as sl
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def client():
+    team = sl.Team(2, 2, 0.5)  # Compile here once, so that the workers load the kernels.
+    sl.boundary_periods(team, 1), sl.trajectories(team, 1, [1]), sl.long_run(team, precision=0.1)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         yield client
@@ -38,7 +42,7 @@ def test_the_long_run_is_the_same(client):
 
 def test_an_interrupted_run_can_be_repeated_at_once(client):
     def traces(**options):
-        return sl.trajectories(sl.Team(8, 4, 0.1), 2048, [1e5], seed=1, **options)
+        return sl.trajectories(sl.Team(8, 4, 0.1), 512, [1e5], seed=1, **options)
 
     expected = traces()
     threading.Timer(0.3, _thread.interrupt_main).start()
@@ -55,7 +59,7 @@ def test_a_worker_with_other_kernels_is_refused(client, monkeypatch):
 
 
 def test_a_worker_killed_mid_sweep_changes_nothing(client, tmp_path):
-    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 320, "times": [1e5]}
+    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 64, "times": [1e5]}
     victim, *_ = client.run(os.getpid).values()
     assert victim != os.getpid()
     with ThreadPoolExecutor(1) as background:

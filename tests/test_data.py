@@ -3,6 +3,7 @@
 import _thread
 import sys
 import threading
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -15,12 +16,16 @@ from spiderlab import __main__, paper
 DATA = ROOT / "data"
 
 
+load = cache(sl.load)
+
+
 def stored(file, team):
-    frame = sl.load(DATA / f"{file}.parquet")
+    frame = load(DATA / f"{file}.parquet")
     assert frame.attrs["seed"] == paper.SEED
     return frame[(frame[list(team._fields)] == list(team)).all(axis=1)].reset_index(drop=True)
 
 
+@pytest.mark.slow
 def test_the_map_is_whole_and_its_rows_are_recomputed():
     assert [run.team for run in paper.MAP_RUNS] == [
         sl.Team(*row) for row in sl.dataset("long_run")[list(sl.Team._fields)].itertuples(False)
@@ -30,6 +35,7 @@ def test_the_map_is_whole_and_its_rows_are_recomputed():
         pd.testing.assert_frame_equal(run.rows()[0], stored("long_run", team), rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_every_run_is_stored_at_its_count_and_described():
     for run in paper.RUNS:
         for file in run.files:
@@ -47,12 +53,14 @@ def test_every_run_is_stored_at_its_count_and_described():
         ("msd_1e4", sl.Team(8, 4, 0.1)),
     ],
 )
+@pytest.mark.slow
 def test_a_whole_run_is_recomputed(file, team):
     (run,) = (run for run in paper.RUNS if file in run.files and run.team == team)
     pd.testing.assert_frame_equal(run.rows()[run.files.index(file)], stored(file, team), rtol=1e-9)
 
 
 @pytest.mark.parametrize(("decades", "d", "legs"), [(4, 8, 2), (7, 2, 1), (7, 4, 2), (9, 4, 1)])
+@pytest.mark.slow
 def test_the_first_traces_are_recomputed_and_give_the_stored_msd(decades, d, legs):
     team = sl.Team(8, d, 0.1, legs)
     rows = stored("displacements", team).query(f"time == 1e{decades}")
@@ -114,6 +122,7 @@ def test_an_interrupt_stops_both_runs_under_way_and_begins_no_more(command, monk
     assert len(begun) == 2
 
 
+@pytest.mark.slow
 def test_only_writes_whole_datasets_and_leaves_all_else_alone(command, capsys):
     Path("data-quick/.partial-quick").mkdir(parents=True)
     command("--quick", "--only", "steps_histogram", "msd_1e4")

@@ -16,6 +16,7 @@ TEAMS = [
 
 
 @pytest.mark.parametrize("team", TEAMS, ids=str)
+@pytest.mark.slow
 def test_displacements_and_their_increments(team):
     times = [1e3, 1e4, 3e4]
     exact = sl.trajectories(team, 12_000, times, seed=10)
@@ -31,6 +32,7 @@ def test_displacements_and_their_increments(team):
 
 
 @pytest.mark.parametrize("team", TEAMS[::2], ids=str)
+@pytest.mark.slow
 def test_first_passage(team):
     exact = sl.first_passage(team, 12_000, 60, 3e4, seed=10)
     leapt = sl.first_passage(team, 12_000, 60, 3e4, seed=11, method="leap")
@@ -38,12 +40,14 @@ def test_first_passage(team):
 
 
 @pytest.mark.parametrize("team", [sl.Team(8, 4, 0.1), sl.Team(4, 4, 0.1, legs=2)], ids=str)
+@pytest.mark.slow
 def test_an_estimated_d_has_its_stated_precision(team):
     value, error = leaps.estimate(team, np.inf, Pool(2, None, False))
     assert 0 < error <= leaps.PRECISION * value
     assert abs(value - sl.exact.diffusion_constant(team)) < MAX_Z * error
 
 
+@pytest.mark.slow
 def test_a_team_too_large_to_solve_leaps_with_an_estimate():
     team = sl.Team(12, 12, 0.5)
     with pytest.raises(sl.exact.TooLargeError):

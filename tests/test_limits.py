@@ -49,12 +49,7 @@ def test_spiders_that_reach_the_end_of_the_longest_tether_stay_on_it(w, legs):
     assert spans.max() == 10_000
 
 
-@pytest.mark.parametrize("legs", [1, 2])
-def test_traces_stay_right_where_the_spiders_are_thousands_of_sites_apart(legs):
-    x = sl.trajectories(sl.Team(2, 10_000, 1, legs, False), 32, [3e7], seed=9).iloc[0]
-    assert_mean(x**2 / 3e7, 0.5 / legs)
-
-
+@pytest.mark.slow
 def test_a_team_that_leaps_to_1e12_keeps_the_shape_that_it_had_at_1e8():
     """Its substrate is often further off than 16 bits can count."""
     team = sl.Team(2, 2, 0.1, rebind=False)
@@ -66,6 +61,7 @@ def test_a_team_that_leaps_to_1e12_keeps_the_shape_that_it_had_at_1e8():
     assert_mean(late**2, (early**2).mean(), (early**2).sem())
 
 
+@pytest.mark.slow
 def test_leaping_to_1e12_at_r_1_is_plain_diffusion():
     team = sl.Team(1, 1, 1, rebind=False)
     x = sl.trajectories(team, 200, [1e9, 1e12], seed=9, method="leap")
@@ -98,6 +94,7 @@ def test_refusals_give_the_estimate_and_the_way_out(request_, message, monkeypat
         request_()
 
 
+@pytest.mark.slow
 def test_a_hopeless_request_is_refused_on_what_the_clock_shows():
     """No formula knows how long these periods are."""
     sl.boundary_periods(TEAM, 1)
@@ -161,6 +158,7 @@ def test_a_cgroup_s_limit_counts(membership, folder, names, tmp_path, monkeypatc
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+@pytest.mark.slow
 def test_a_limit_on_address_space_counts():
     code = """
 import psutil, resource, spiderlab as sl

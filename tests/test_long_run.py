@@ -30,6 +30,7 @@ def test_solved_rows(row):
 
 
 @pytest.mark.parametrize("row", ROWS, ids=name)
+@pytest.mark.slow
 def test_sampled_rows(row):
     precision = 0.01 if row.r < 0.01 else 0.005  # That one team would take as long as the rest.
     law = sl.long_run(team_of(row), precision=precision, seed=10)
@@ -56,6 +57,7 @@ def test_the_solver_finds_no_gain_or_delay_at_r_1():
     [(2, 16, 0.02), (3, 4, 0.1), (5, 2, 0.05), (2, 8, 0.1, 2, False), (4, 3, 0.1, 2)],
     ids=str,
 )
+@pytest.mark.slow
 def test_moving_the_wall_changes_less_than_the_stated_error(team):
     team = sl.Team(*team)
     far = behind_wall(team, wall_depth(team, ERROR) + 6)
@@ -66,22 +68,30 @@ def test_moving_the_wall_changes_less_than_the_stated_error(team):
     assert behind_wall(team, 1).gain != pytest.approx(far.gain, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_moving_the_wall_of_a_team_too_large_to_solve(monkeypatch):
     usual = sl.long_run(sl.Team(8, 4, 0.1), seed=1)
-    monkeypatch.setattr(lifts, "wall_depth", lambda *_: 12)
+    monkeypatch.setattr(lifts, "wall_depth", lambda *_: 9)
     far = sl.long_run(usual.team, seed=2)
     assert abs(usual.gain - far.gain) < MAX_Z * np.hypot(usual.gain_se, far.gain_se)
 
 
 @pytest.mark.parametrize(
     ("team", "precision"),
-    [((3, 2, 0.1), 0.02), ((2, 3, 0.1, 2, False), 0.02), ((3, 7, 0.05), 0.1)],
+    [
+        ((3, 2, 0.1), 0.02),
+        ((2, 3, 0.1, 2, False), 0.02),
+        ((3, 7, 0.05), 0.1),
+        ((4, 3, 0.1, 2), 0.1),
+    ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_errors_cover_the_solved_values(team, precision):
     """The last team's D is sampled too."""
     solved = sl.exact.long_run(sl.Team(*team))
     laws = [sl.long_run(solved.team, precision=precision, seed=seed) for seed in range(150)]
+    assert all((law.diffusion_constant_se > 0) == (team[0] == 4) for law in laws)
     for number in ("gain", "delay"):
         misses = [getattr(law, number) - getattr(solved, number) for law in laws]
         z = misses / np.array([getattr(law, f"{number}_se") for law in laws])
@@ -112,7 +122,7 @@ def test_teams_that_have_no_law_or_are_too_slow():
         ((1024, 10_000, 1), "Lower w"),
         ((2, 1000, 0.999), "tether is so long.* Lower d.$"),
         ((2, 10_000, 1 - 1e-9, 2), "Lower d.$"),
-        ((32, 32, 0.01), "Raise r.$"),
+        pytest.param((24, 8, 0.02), "Raise r.$", marks=pytest.mark.slow),
         ((2, 2, 1e-9), r"Raise r. Or use sl\.exact\.long_run"),
         ((1, 1, 1e-300), r"Raise r. Or use sl\.exact\.long_run"),
         ((8, 4, 5e-324), "Raise r.$"),
@@ -124,6 +134,18 @@ def test_a_refusal_names_the_parameter_that_is_to_blame(team, way_out):
         sl.long_run(sl.Team(*team), seed=1)
     if "exact" in way_out:
         assert sl.exact.long_run(sl.Team(*team)).delay > 1e8
+
+
+def test_a_coarse_precision_does_not_get_around_the_limit_on_time():
+    with time_limit(5), pytest.raises(RefusedError, match="Raise r"):
+        sl.long_run(sl.Team(2, 2, 1e-9), precision=0.1)
+
+
+@pytest.mark.slow
+def test_the_settling_of_a_jammed_team_is_not_taken_for_diffusion():
+    team = sl.Team(400, 1, 1)
+    law = sl.long_run(team, precision=0.1, seed=1)
+    assert law.diffusion_constant == sl.exact.diffusion_constant(team) < 1e-20
 
 
 def closed_form(law, t):
@@ -169,6 +191,7 @@ def test_the_density_has_the_late_moments():
     assert law.density(0, t) == law.density([-1e-9], t)[0]
 
 
+@pytest.mark.slow
 def test_the_law_against_exact_stepping():
     law = sl.exact.long_run(sl.Team(2, 2, 0.1, rebind=False))
     x = sl.trajectories(law.team, 20_000, [3e4], seed=10).iloc[0]

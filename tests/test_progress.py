@@ -73,6 +73,7 @@ def test_the_long_run_shows_the_share_of_all_its_rounds(monkeypatch):
     assert max(ends[:-1]) < 30 and ends[-1] == 100
 
 
+@pytest.mark.slow
 def test_a_notebook_is_left_with_nothing_to_show():
     code = """
 import contextlib, spiderlab as sl

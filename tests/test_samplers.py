@@ -68,11 +68,13 @@ def processes():
 
 
 @each_sampler
+@pytest.mark.slow
 def test_spawned_processes_give_the_same_numbers(sample, processes):
     assert sample(200, seed=7, executor=processes).equals(sample(200, seed=7))
 
 
 @pytest.mark.parametrize("workers", [None, 50])
+@pytest.mark.slow
 def test_a_process_pool_is_left_with_no_queue_to_drain(workers, processes, monkeypatch):
     """After an interrupt, it would run the tasks in its queue as well as those under way."""
     monkeypatch.setattr(pool, "_CHUNK_NUMBERS", 64)
@@ -82,6 +84,7 @@ def test_a_process_pool_is_left_with_no_queue_to_drain(workers, processes, monke
     assert max(processes.unfinished) == 2
 
 
+@pytest.mark.slow
 def test_a_chunk_in_another_process_ends_when_its_time_is_up(processes, monkeypatch):
     monkeypatch.setattr(pool, "_CHUNK_SECONDS", 0)
     before = len(processes.futures)
@@ -140,10 +143,13 @@ def test_parameters_do_not_recompile():
         sl.trajectories(team, 2, [5])
         sl.first_passage(team, 2, 1, 5, method="leap")
         sl.events(team, 5)
-    for kernel in (samplers.periods, samplers.walks, samplers.hops):
+    for team in (TEAM, sl.Team(1, 1, 0.5, rebind=False)):
+        sl.long_run(team, precision=0.1)
+    for kernel in (samplers.periods, samplers.walks, samplers.hops, samplers.lifts):
         assert len(inspect.getclosurevars(kernel).nonlocals["compiled"].signatures) == 1
 
 
+@pytest.mark.slow
 def test_a_later_process_loads_the_kernel_and_no_graphics():
     sl.trajectories(TEAM, 2, [5])
     code = """
@@ -205,6 +211,7 @@ print(inspect.getclosurevars(double).nonlocals["compiled"].stats.cache_path)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the home cache cannot be moved on Windows")
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     """A file stands where each cache folder would go, since permissions do not stop root."""
     (blocked := tmp_path / "__pycache__").touch()
@@ -213,6 +220,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
+@pytest.mark.slow
 def test_kernels_run_where_the_cache_s_disk_is_full(tmp_path):
     no_writing = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))"
     cache = run_small_kernel(tmp_path, no_writing, NUMBA_CACHE_DIR=str(tmp_path))
@@ -220,6 +228,7 @@ def test_kernels_run_where_the_cache_s_disk_is_full(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_without_the_compiler_the_samplers_say_why_not():
     code = """
 import spiderlab as sl

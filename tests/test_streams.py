@@ -25,6 +25,7 @@ def draws(key, parameter):
     return out
 
 
+@pytest.mark.slow
 def test_uniform_and_normal():
     uniform, normal, _, _ = draws(KEY, 1.0)
     assert stats.kstest(uniform, "uniform").pvalue > MIN_P
@@ -33,6 +34,7 @@ def test_uniform_and_normal():
 
 
 @pytest.mark.parametrize("parameter", [0.3, 9.9, 10.0, 47.5, 4096.0])
+@pytest.mark.slow
 def test_gamma_and_poisson(parameter):
     _, _, gamma, poisson = draws(KEY, parameter)
     assert stats.kstest(gamma, stats.gamma(max(1, parameter)).cdf).pvalue > MIN_P

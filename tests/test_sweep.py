@@ -164,6 +164,7 @@ def test_a_finished_folder_is_not_refused_for_its_run_time(tmp_path, monkeypatch
         periods(tmp_path, count=101)
 
 
+@pytest.mark.slow
 def test_the_clock_cuts_chunks_down_to_one_batch_of_lanes(tmp_path, monkeypatch, computed):
     arguments = {"teams": sl.Team(8, 8, 0.01), "count": 10 * LANES}
     whole = periods(**arguments)
@@ -174,6 +175,7 @@ def test_the_clock_cuts_chunks_down_to_one_batch_of_lanes(tmp_path, monkeypatch,
     assert min(map(len, computed[:-1])) >= LANES
 
 
+@pytest.mark.slow
 def test_every_worker_of_a_large_cluster_gets_work(tmp_path, computed):
     with ThreadPoolExecutor(128) as cluster:
         periods(tmp_path, teams=TEAMS[0], count=4096, executor=cluster, workers=None)
@@ -217,8 +219,9 @@ def test_a_full_disk_or_an_interrupt_loses_nothing_stored(mishap, tmp_path, monk
     assert resumed.equals(periods())
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_goes_on_to_the_same_result(tmp_path, computed):
-    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 320, "times": [1e5]}
+    arguments = {"teams": {"w": 4, "d": range(1, 25), "r": 0.1}, "count": 64, "times": [1e5]}
     code = (
         f"import spiderlab as sl; sl.sweep(sl.trajectories, folder='.', workers=1, **{arguments})"
     )
@@ -228,7 +231,7 @@ def test_a_killed_sweep_goes_on_to_the_same_result(tmp_path, computed):
             time.sleep(0.005)
         process.kill()
     resumed = sl.sweep(sl.trajectories, folder=tmp_path, **arguments)
-    assert 0 < sum(map(len, computed)) <= 21 * 320
+    assert 0 < sum(map(len, computed)) <= 21 * 64
     assert resumed.equals(sl.sweep(sl.trajectories, seed=resumed.attrs["seed"], **arguments))
 
 

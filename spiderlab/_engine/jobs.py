@@ -76,8 +76,7 @@ class Job(ABC):
         It is made from the job's class and all its attributes, so no new job can forget a setting.
         The standard error of D is left out, as its last digits vary between machines.
         """
-        settings = dict(vars(self))
-        settings.pop("diffusion_constant_se", None)
+        settings = {name: x for name, x in vars(self).items() if name != "diffusion_constant_se"}
         times = np.array(settings.pop("times", []), "<f8")
         # Users hold folders in which these three have no name. Their settings tell them apart.
         if type(self) not in (Periods, Trajectories, Arrivals):

@@ -8,7 +8,6 @@ import contextlib
 import copy
 import math
 import warnings
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -50,7 +49,7 @@ def at_best(job: Job, method: str = "leap") -> Job:
     return job
 
 
-def recommend(left: Mapping[Job, int], cores: int) -> None:
+def recommend(left: dict[Job, int], cores: int) -> None:
     """Warn if exact stepping will be slow and leaping would be much faster."""
     seconds = sum(job.least_seconds() * count for job, count in left.items()) / cores
     leapt = sum(at_best(job, "exact").least_seconds() * n for job, n in left.items()) / cores

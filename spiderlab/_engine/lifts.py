@@ -105,7 +105,8 @@ def _lengthen_windows(job: Lifts, pool: Pool) -> tuple[Floats, Floats]:
 def _count(job: Lifts, traces: int, pool: Pool) -> tuple[Floats, Floats]:
     """The lifts and the boundary's advance, with a row for each trace and a column each window."""
     limits.require_memory(limits.BYTES_A_NUMBER * traces * job.numbers(), job.IF_TOO_LARGE)
-    totals = pool.rows(job, traces)
+    # The layout sets the order of later sums, and so the last digit that a seed gives.
+    totals = np.asfortranarray(pool.rows(job, traces))
     return np.diff(totals[:, 0::2]), np.diff(totals[:, 1::2])
 
 
@@ -143,22 +144,25 @@ def _diffusion_constant(team: Team, precision: float, seed: int, pool: Pool) -> 
         # Solving costs about 10⁴ ticks for each shape. 10¹¹ ticks take a few minutes.
         ticks = 1e4 * shapes if is_solvable else 1e11 * max(1, _USUAL_PRECISION / precision) ** 2
         diffusion, error = leaps.estimate(team, ticks / team.w / team.legs, pool, precision, seed)
-        if diffusion:
+        # A jammed team still shifts a little as it settles, which looks like a D of about 10⁻⁵.
+        is_jammed = team.w * team.legs > 3 * team.d
+        if diffusion * precision > (1e-5 if is_jammed else 0):
             return diffusion, error
     try:
         return exact.diffusion_constant(team), 0.0
     except (sizes.TooLargeError, ArithmeticError):
-        cost = f"its diffusion constant cannot be solved, nor sampled to a precision of {precision}"
-        _refuse(team, cost, is_held=False)
+        _refuse(team, f"its D cannot be found as finely as precision={precision}", is_held=False)
 
 
 def _budget(job: Lifts, scatter: float, pool: Pool) -> None:
     """Work out what the whole answer will cost: refuse it, or tell the progress line."""
-    # The gain's relative variance is about the scatter divided by the number of windows.
-    pool.pace.later_ticks = job.window_ticks * scatter / job.precision**2
+    # The gain's relative variance is at least the scatter divided by the number of windows. The
+    # limit uses that bound, and the progress line three times as much, which is typical.
+    pool.pace.later_ticks = 3 * job.window_ticks * scatter / job.precision**2
     windows = scatter / max(job.precision, _USUAL_PRECISION) ** 2
-    seconds = job.least_seconds() / (job.windows + 1) * windows
-    if seconds > limits.MAX_LAW_SECONDS:
+    # However rough the answer may be, it takes a trial run with windows that are long enough.
+    traces = max(windows / (job.windows + 1), _GROUPS * scatter / job.wanted_scatter)
+    if traces * job.least_seconds() > limits.MAX_LAW_SECONDS:
         cost = f"it would take one core over {limits.in_words(limits.MAX_LAW_SECONDS)}"
         # These are the ticks that the windows would need if substrate never held the team.
         free_ticks = 2 * job.team.w * job.team.legs * job.depth**2 / job.diffusion_constant

@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ class Pace:
         self.left[job] -= count
         self._ticks_done += count * job.ticks()
 
-    def watch(self, running: Collection[tuple[Chunk, Any]]) -> None:
+    def watch(self, running: list[tuple[Chunk, Any]]) -> None:
         """Look at the running chunks' control blocks, and refuse the rest if it is hopeless."""
         active = [(chunk.job, control) for chunk, control in running if control["begun"]]
         before, self._clocks = self._clocks, (time.monotonic(), time.process_time())
@@ -57,7 +56,7 @@ class Pace:
                 measured[job] = self._busy[job] / min(begun, done + 3)
         limits.require_time({job: self.left[job] for job in measured}, self._cores, measured)
 
-    def in_words(self, running: Collection[tuple[Chunk, Any]]) -> str:
+    def in_words(self, running: list[tuple[Chunk, Any]]) -> str:
         """The progress line."""
         done = self._ticks_done + sum(c["done"] * chunk.job.ticks() for chunk, c in running)
         if not done:

@@ -9,7 +9,6 @@ import math
 import secrets
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextvars import ContextVar
@@ -106,8 +105,8 @@ class Pool:
         Even a single worker gets a thread of its own, so that this one can notice an interrupt.
         """
         executor = self.executor or futures.ThreadPoolExecutor(self.workers, "spiderlab")
-        # The slowest jobs go first, so that a hopeless one is found early.
-        waiting = deque(sorted(work, key=lambda chunk: (-chunk.job.ticks(), -chunk.job.team.d)))
+        # Work is taken from the end: the slowest job first, so that a hopeless one is found early.
+        waiting = sorted(work, key=lambda chunk: (-chunk.job.ticks(), -chunk.job.team.d))[::-1]
         running: dict[futures.Future[tuple[int, Floats]], tuple[Chunk, Any]] = {}
 
         def fill_workers() -> None:
@@ -126,16 +125,16 @@ class Pool:
             fill_workers()
             while running:
                 ready, _ = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED)
-                self.pace.watch(running.values())
+                self.pace.watch(list(running.values()))
                 for future in ready:
                     (job, samples), _ = running.pop(future)
                     done, rows = future.result()
                     self.pace.finish(job, done)
                     if samples[done:]:
-                        waiting.appendleft(Chunk(job, samples[done:]))
+                        waiting.append(Chunk(job, samples[done:]))
                     fill_workers()  # Before `keep`, so that no worker waits for the disk.
                     keep(Chunk(job, samples[:done]), rows)
-                self.progress.show(self.pace.in_words(running.values()))
+                self.progress.show(self.pace.in_words(list(running.values())))
                 if running and _is_late.get()():
                     raise TimeoutError("The time limit passed before the samples were done.")
         finally:
@@ -146,10 +145,10 @@ class Pool:
                 executor.shutdown(wait=False, cancel_futures=True)
 
 
-def _cut(waiting: deque[Chunk], share: float) -> Chunk:
+def _cut(waiting: list[Chunk], share: float) -> Chunk:
     """Take a worker's share of samples from the queue, rounded up so that it fills all lanes."""
-    job, samples = waiting.popleft()
+    job, samples = waiting.pop()
     size = LANES * math.ceil(min(share, _CHUNK_NUMBERS / max(1, job.numbers())) / LANES)
     if samples[size:]:
-        waiting.appendleft(Chunk(job, samples[size:]))
+        waiting.append(Chunk(job, samples[size:]))
     return Chunk(job, samples[:size])

@@ -3,12 +3,13 @@
 import os
 import sys
 import time
-from typing import Any, Self
+from contextlib import AbstractContextManager
+from typing import Any
 
 _FIRST_SECONDS, _LIVE_SECONDS, _LOG_SECONDS = 1, 0.25, 60
 
 
-class Progress:
+class Progress(AbstractContextManager["Progress"]):
     """In a notebook or terminal, one line that is updated, and wiped when the `with` block ends.
 
     A log gets a new line every minute.
@@ -40,9 +41,6 @@ class Progress:
         else:
             print(text, file=sys.stderr, flush=True)
         self._width = len(text)
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         if self._is_live and self._width:

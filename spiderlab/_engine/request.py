@@ -1,6 +1,5 @@
 """The way into the engine. A request is checked for its size, prepared, run and collected."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +31,7 @@ def sample(job: Job, count: int, pool: Pool) -> pd.DataFrame:
 
 
 def sample_teams(
-    jobs: Sequence[Job], count: int, pool: Pool, path: Path | None, seed_was_given: bool
+    jobs: list[Job], count: int, pool: Pool, path: Path | None, seed_was_given: bool
 ) -> pd.DataFrame:
     """Run `count` samples of each job with one seed, and return a sweep's table.
 
