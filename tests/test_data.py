@@ -137,4 +137,5 @@ def test_only_writes_whole_datasets_and_leaves_all_else_alone(command, capsys):
 
 
 def test_only_takes_the_names_of_the_stored_datasets():
-    assert sorted(path.stem for path in DATA.glob("*.parquet")) == paper.NAMES
+    made_by_a_tool = {"ballistic", "long_run_studies"}
+    assert {path.stem for path in DATA.glob("*.parquet")} - made_by_a_tool == set(paper.NAMES)
