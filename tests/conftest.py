@@ -48,6 +48,12 @@ def page(context):
     assert faults == []
 
 
+@pytest.fixture
+def no_maths(page):
+    """Setting the maths is most of the time that a page of the book takes to load."""
+    page.route("**/tex-chtml.js", lambda route: route.fulfill(content_type="text/javascript"))
+
+
 @pytest.fixture(scope="session")
 def handouts(tmp_path_factory):
     """The folder, with the small grid. Of xdist's workers, the first builds it and others wait."""

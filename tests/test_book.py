@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 import homework
 import nbformat
 import pytest
+from grids import GRIDS
 from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
@@ -57,9 +58,9 @@ def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, pag
     if name in NAMES:
         assert page.locator(".cell_output img").count() == figures(name) > 0
     article = page.locator("article.bd-article")
-    if name in NAMES:
+    if name in GRIDS:
         assert not re.findall(f".{{0,30}}(?:{ONLY_IN_THE_LAB}).{{0,30}}", article.evaluate(PROSE))
-        assert "starter" not in article.inner_html()
+    assert "<!-- starter" not in article.inner_html()
     for cell in page.locator("article :is(td, th):last-child").all()[:3]:
         assert cell.evaluate("cell => parseFloat(getComputedStyle(cell).paddingLeft)") >= 8
 
@@ -72,6 +73,7 @@ def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, pag
     assert article.evaluate(CUT_OFF) == []
 
 
+@pytest.mark.usefixtures("no_maths")
 def test_code_is_folded_as_in_jupyterlab(handouts, page):
     page.goto((handouts / "06-your-own-study.html").as_uri())
     expect(page.locator("pre", has_text="fig.savefig")).to_be_visible()
@@ -80,6 +82,7 @@ def test_code_is_folded_as_in_jupyterlab(handouts, page):
     expect(page.locator("pre", has_text="Label the axes")).to_be_visible()
 
 
+@pytest.mark.usefixtures("no_maths")
 def test_the_animation_plays(handouts, page):
     page.goto((handouts / "00-the-model.html").as_uri())
     with Image.open(handouts / page.locator("img[src$='.gif']").get_attribute("src")) as animation:
@@ -110,6 +113,7 @@ def test_a_lecturer_finds_the_course_and_all_that_it_names(handouts, page):
     expect(page.locator("article a[href='course.html']").first).to_be_in_viewport()
 
 
+@pytest.mark.usefixtures("no_maths")
 def test_a_chapter_offers_its_notebook_and_its_homework(handouts, page):
     name = "03-terminal-states"
     page.goto((handouts / f"{name}.html").as_uri())
@@ -127,6 +131,7 @@ def test_a_chapter_offers_its_notebook_and_its_homework(handouts, page):
             assert (handouts / "_static" / "downloads" / f"{file.split('/')[1]}.js").exists()
 
 
+@pytest.mark.usefixtures("no_maths")
 def test_a_heatmap_can_be_read_on_a_phone(handouts, page):
     page.set_viewport_size(PHONE)
     page.goto((handouts / "03-terminal-states.html").as_uri())

@@ -71,6 +71,7 @@ def test_a_panel_must_open_on_its_grid():
 
 @each_panel
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_maths")
 def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, small_grid, page):
     page.goto((handouts / f"{name}.html").as_uri())
     panel, controls = page.locator(".sliders"), GRIDS[name].controls()

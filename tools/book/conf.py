@@ -26,3 +26,4 @@ html_copy_source = html_show_copyright = False
 html_show_search_summary = False  # It fetches pages, which a browser forbids in a folder.
 html_static_path = ["_static"]
 html_css_files, html_js_files = ["book.css"], ["book.js"]
+html_scaled_image_link = False  # A tap on a figure enlarges it in place: see book.js.
