@@ -1,6 +1,8 @@
 """The decks, as a lecturer uses them: from a folder, in a browser that has no network."""
 
 import re
+from functools import cache
+from itertools import cycle
 
 import pytest
 from grids import GRIDS
@@ -11,14 +13,17 @@ from support import ROOT
 
 CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9][0-9]-*.ipynb"))]
 TALKS = [*CHAPTERS, "one-hour"]
+FORWARD = ["PageDown", "Space", "ArrowRight", "ArrowDown"]
 RAW = r"\$|\\[a-z]+|\{\{|\}\}|\*\*|^@|Notes:|Bridge:|\bNaN\b"
 
 
+@cache
 def slides_of(name):
     return decks.rendered_slides(ROOT / "talks" / f"{name}.md")
 
 
 def opened(page, handouts, name, query=""):
+    page.set_viewport_size({"width": 480, "height": 270})  # A small window is quick to paint.
     screens.open_deck(page, handouts / f"{name}.slides.html", query)
     return page
 
@@ -40,7 +45,10 @@ def places(name):
 
 def show_panel(page):
     page.evaluate("Reveal.slide(Reveal.getSlides().findIndex(s => s.querySelector('.sliders')))")
-    return page.locator(".present input[type=range]").first
+
+
+def slider_text(page):
+    return page.locator(".sliders output").first.text_content()
 
 
 def test_each_chapter_has_a_talk_and_there_is_one_for_an_hour():
@@ -55,10 +63,25 @@ def test_a_talk_has_its_length_shape_and_notes(name):
         assert any(each.slide.has("panel") for each in slides)
 
 
+def assert_keys_go_through(page, name, keys):
+    """Press the keys in turn to the end of the talk, and click a slider wherever there is one."""
+    with_panel = [each.slide.has("panel") for each in slides_of(name)]
+    for expected, key in zip(places(name), cycle(keys)):
+        assert place(page) == expected, key
+        if with_panel[expected[0]]:
+            slider = page.locator(".present input[type=range]").first
+            slider.click()
+            expect(slider).to_be_focused()
+        page.keyboard.press(key)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TALKS)
-def test_every_slide_fits_and_can_be_read(name, handouts, page):
-    assert screens.screen_faults(opened(page, handouts, name)) == []
+def test_every_slide_is_reached_in_order_fits_and_can_be_read(name, handouts, page):
+    # Each deck has a key of its own, so that every key meets a touched slider in some deck.
+    key = FORWARD[TALKS.index(name) % len(FORWARD)]
+    assert_keys_go_through(opened(page, handouts, name), name, [key])
+    assert screens.screen_faults(page) == []
     assert page.locator(".tex:not(:has(svg))").count() == 0
     words = page.locator(".slides").evaluate(
         """slides => { slides.querySelectorAll("pre, code, svg").forEach(part => part.remove());
@@ -94,46 +117,36 @@ def test_a_slide_that_cannot_be_read_is_found(tmp_path, page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", TALKS)
-def test_the_keys_reach_every_slide_in_order_though_sliders_are_touched(name, handouts, page):
-    # The one-hour talk has every kind of slide, and tries every key. The others try one each.
-    keys = ["PageDown", "Space", "ArrowRight", "ArrowDown"]
-    expected = places(name)
-    opened(page, handouts, name)
-    for key in keys if name == "one-hour" else [keys[TALKS.index(name) % len(keys)]]:
-        page.evaluate("Reveal.slide(0, 0, -1)")
-        for each in expected:
-            assert place(page) == each, key
-            if (sliders := page.locator(".present input[type=range]")).count():
-                sliders.first.click(position={"x": 2, "y": 10})
-                expect(sliders.first).to_be_focused()
-            page.keyboard.press(key)
-    if name == "one-hour":
-        for number, each in enumerate(reversed(expected)):
-            assert place(page) == each
-            page.keyboard.press(["PageUp", "ArrowLeft", "ArrowUp"][number % 3])
+def test_the_keys_go_forward_and_back_through_every_step(handouts, page):
+    name = "00-the-model"
+    assert any(left for _, left in places(name))
+    assert_keys_go_through(opened(page, handouts, name), name, FORWARD)
+    for expected, key in zip(reversed(places(name)), cycle(["PageUp", "ArrowLeft", "ArrowUp"])):
+        assert place(page) == expected, key
+        page.keyboard.press(key)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", ["PageDown", "Space", "ArrowRight"])
-def test_a_slider_works_by_keyboard_and_never_holds_a_clicker_up(key, handouts, page):
-    slider = show_panel(opened(page, handouts, "02-boundary-periods"))
-    picture = page.locator(".present .sliders-picture")
-    start, value, before = place(page), int(slider.input_value()), picture.get_attribute("src")
+def test_a_slider_works_by_keyboard_and_never_holds_a_clicker_up(handouts, page):
+    name = "02-boundary-periods"
+    opened(page, handouts, name)
+    slider = page.locator("input[type=range]").first
+    show_panel(page)
     page.keyboard.press("Tab")
     expect(slider).to_be_focused()
-    page.keyboard.press("ArrowDown" if value else "ArrowUp")
-    moved = slider.input_value()
-    assert int(moved) == abs(value - 1) and picture.get_attribute("src") != before
-    assert place(page) == start
-    page.keyboard.press(key)
-    expected = places("02-boundary-periods")
-    assert place(page) == expected[expected.index(start) + 1]
-    assert page.locator("input[type=range]").first.input_value() == moved
+    for key in ["PageDown", "Space", "ArrowRight"]:
+        show_panel(page)
+        slider.focus()
+        start, value, before = place(page), int(slider.input_value()), slider_text(page)
+        page.keyboard.press("ArrowDown" if value else "ArrowUp")
+        assert slider_text(page) != before and place(page) == start
+        page.keyboard.press(key)
+        assert place(page) == places(name)[places(name).index(start) + 1], key
+        assert int(slider.input_value()) == abs(value - 1)
 
 
 @pytest.mark.slow
-def test_the_speaker_view_shows_the_notes_and_turns_the_pages(handouts, page):
+def test_the_speaker_view_shows_the_notes_and_moves_the_pages_and_sliders(handouts, page):
     name = "01-slow-cleavage"
     slides = slides_of(name)
     number = next(n for n, each in enumerate(slides) if 'class="tex"' in each.notes and n)
@@ -146,6 +159,10 @@ def test_the_speaker_view_shows_the_notes_and_turns_the_pages(handouts, page):
     expect(notes.locator("svg").first).to_be_visible()
     preview = speaker.frame_locator("#current-slide iframe").locator(".present .frame")
     expect(preview).to_have_attribute("data-number", f"{number + 1} / {len(slides)}")
+    show_panel(page)
+    preview.locator("input[type=range]").press("End")
+    expect(page.locator(".sliders output")).to_have_text(str(GRIDS[name].d[-1]))
+    speaker.locator(".speaker-controls-notes").click()
     speaker.keyboard.press("End")
     page.wait_for_function("Reveal.isLastSlide()")
     expect(notes).to_contain_text(plain(slides[-1].notes.partition("<span")[0])[:30])
@@ -153,7 +170,9 @@ def test_the_speaker_view_shows_the_notes_and_turns_the_pages(handouts, page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "query"), [("one-hour", ""), ("00-the-model", "?print-pdf")])
+@pytest.mark.parametrize(
+    ("name", "query"), [("00-the-model", ""), ("06-your-own-study", "?print-pdf")]
+)
 def test_a_deck_prints_with_a_page_for_each_slide(name, query, handouts, page):
     opened(page, handouts, name, query)
     if query:
@@ -162,5 +181,6 @@ def test_a_deck_prints_with_a_page_for_each_slide(name, query, handouts, page):
     assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == len(slides_of(name))
     assert set(re.findall(rb"/MediaBox\s*\[(.*?)\]", pdf)) == {b"0 0 960 540"}  # In points.
     page.emulate_media(media="print")
-    for part in page.locator(".frame, .fragment").all():
-        expect(part).to_be_visible()
+    hidden = """parts => parts.filter(part =>
+        !part.checkVisibility({ opacityProperty: true, visibilityProperty: true })).length"""
+    assert page.locator(".frame, .fragment").evaluate_all(hidden) == 0

@@ -55,3 +55,18 @@ for (const change of ["ready", "slidechanged"]) {
     for (const frame of document.querySelectorAll(".frame")) frame.inert = !currentSlide.contains(frame);
   });
 }
+
+// A slider that is moved in the speaker view moves for the class too. The preview is a frame in
+// the speaker's window, which the class's window opened.
+const controlsOf = (slide) => [...slide.querySelectorAll(".frame input")];
+addEventListener("input", () => {
+  if (window === parent || !parent.opener) return;
+  const controls = controlsOf(Reveal.getCurrentSlide()).map(({ value, checked }) => ({ value, checked }));
+  parent.opener.postMessage({ slide: Reveal.getIndices().h, controls }, "*");
+});
+addEventListener("message", ({ source, data }) => {
+  if (!data?.controls || source?.parent.opener !== window) return;
+  const controls = controlsOf(Reveal.getSlide(data.slide));
+  controls.forEach((control, place) => Object.assign(control, data.controls[place]));
+  controls[0].dispatchEvent(new Event("input", { bubbles: true }));
+});

@@ -2,11 +2,11 @@
 async () => {
   const measured = [];
   await Promise.all([...document.fonts].map((font) => font.load()));
+  await Promise.all([...document.images].filter((image) => !image.complete).map((image) => image.decode()));
   Reveal.layout();
   for (const [number, slide] of Reveal.getSlides().entries()) {
     Reveal.slide(number, 0, 99);
     const images = [...slide.querySelectorAll("img")];
-    await Promise.all(images.map((image) => image.decode().catch(() => {})));
     const scale = Reveal.getScale();
 
     // How far anything sticks out of its column, or out of the screen.
