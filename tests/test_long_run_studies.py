@@ -3,6 +3,7 @@
 import runpy
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from support import ROOT
 
@@ -23,8 +24,8 @@ def test_every_team_is_stored_at_its_precision():
 @pytest.mark.parametrize("team", [sl.Team(2, 4, 0.0375, legs=2), sl.Team(4, 4, 0.05)])
 def test_a_law_is_recomputed(team):
     (place,) = (place for place, law in enumerate(script.LAWS) if law.team == team)
-    stored = sl.dataset("long_run_studies").iloc[place].to_dict()
-    assert script.LAWS[place].row() == pytest.approx(stored, rel=1e-7)
+    stored = sl.dataset("long_run_studies").iloc[[place]].reset_index(drop=True)
+    pd.testing.assert_frame_equal(script.laws_table([script.LAWS[place].row()]), stored, rtol=1e-7)
 
 
 @pytest.mark.slow
