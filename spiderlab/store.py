@@ -260,8 +260,8 @@ def dataset(name: str) -> pd.DataFrame:
     ----------
     name : str
         The paper's runs are "mean_steps", "steps_histogram", "terminal_states", "msd_1e4",
-        "msd_1e7", "msd_1e9" and "displacements". "long_run" is chapter 8's map of teams. A wrong
-        name gets an error that lists them all.
+        "msd_1e7", "msd_1e9" and "displacements". Chapter 8 adds "long_run" (its map of teams),
+        "long_run_studies" and "ballistic".
 
     Returns
     -------
