@@ -1,7 +1,7 @@
 """The bias of method="leap" against the solved long-run law. It takes about 15 minutes on 2 cores.
 
-Differences are leap less law, in percent, with one standard error. The mean's is relative to the
-root MSD, as some teams' means are near 0.
+Each difference is the leaping result minus the law's, in percent, with one standard error. That of
+the mean is relative to the square root of the MSD, as some teams' means are near 0.
 """
 
 import numpy as np

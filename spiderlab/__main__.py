@@ -11,8 +11,8 @@ from . import paper
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m spiderlab", description=__doc__)
-    parser.add_argument("command", choices=["reproduce"])
+    parser = argparse.ArgumentParser(prog="python -m spiderlab reproduce", description=__doc__)
+    parser.add_argument("command", choices=["reproduce"], help=argparse.SUPPRESS)
     parser.add_argument("--out", type=Path, help="where to write: data, or data-quick with --quick")
     parser.add_argument("--quick", action="store_true", help="1/300 of the samples and a small map")
     only = "make only these datasets, named as in sl.dataset: %(choices)s"
