@@ -4,7 +4,6 @@ import errno
 import os
 import re
 
-import numpy as np
 import pandas as pd
 import pinned
 import pytest
