@@ -31,7 +31,8 @@ async () => {
       .filter((part) => part.getClientRects().length)
       .map((part) => parseFloat(getComputedStyle(part).fontSize) * scale);
 
-    const figures = images.filter((image) => image.naturalWidth && !image.src.endsWith(".gif")).map((image) => {
+    const plots = images.filter((image) => image.naturalWidth && image.matches("[data-inches], .sliders-picture"));
+    const figures = plots.map((image) => {
       const box = image.getBoundingClientRect();
       const width = Math.min(box.width, (box.height * image.naturalWidth) / image.naturalHeight);
       return { width, inches: image.dataset.inches, file: image.dataset.inches ? null : image.src };

@@ -39,14 +39,10 @@ def _text(block: Block, slide: Slide) -> str:
     return prose_html(block.text, slide.talk)
 
 
-def _picture(png: str, inches: float, alt: str) -> str:
-    source = f"data:image/png;base64,{png}"
-    return f'<img alt="{html.escape(alt)}" data-inches="{inches:.2f}" src="{source}">'
-
-
 def _figure(block: Block, slide: Slide) -> str:
     png, inches = named_cell(slide.talk, block.text).picture(block.options.get("which", "1"))
-    return _picture(png, inches, plain(_line(block.options.get("alt", slide.title), slide)))
+    alt = html.escape(plain(_line(block.options.get("alt", slide.title), slide)))
+    return f'<img alt="{alt}" data-inches="{inches:.2f}" src="data:image/png;base64,{png}">'
 
 
 def _table(block: Block, slide: Slide) -> str:
@@ -85,7 +81,7 @@ def _panel(block: Block, slide: Slide, panel: Panel | None) -> str:
     chapter = notebook_of(slide.talk, block.text).stem
     cell = named_cell(slide.talk, f"{chapter}/panel")
     if panel is None:
-        return _picture(*cell.picture(), "The chapter's panel")
+        return f'<img alt="The panel" src="data:image/png;base64,{cell.picture()[0]}">'
     try:
         return panel(chapter, **{name: float(value) for name, value in block.options.items()})
     except ValueError as error:
