@@ -14,6 +14,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 default_role = "literal"
 napoleon_use_ivar = True
+napoleon_use_param = False  # Or parameters that share a description each repeat it.
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
