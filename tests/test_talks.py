@@ -138,7 +138,8 @@ def test_a_table_shows_the_chosen_rows_and_columns(root):
     page = body(
         root,
         "@table levels\n  rows: 2 / 0.1; 1 / 0.05 -> slow\n"
-        "  columns: time / 4 -> late | .1f; steps / 2\n  mark: 2 / 0.1; steps / 2\n  mark: 1 / 0.05",
+        "  columns: time / 4 -> late | .1f; steps / 2\n"
+        "  mark: 2 / 0.1; steps / 2\n  mark: 1 / 0.05",
     )
     assert entries(page) == [
         ["legs", "r", "late", "steps, d = 2"],
