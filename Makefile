@@ -23,8 +23,10 @@ lab: .venv/has-lab
 test: .venv/has-test
 	$(RUN) pytest -n 2 --dist loadfile
 
+# The panels' examples draw real figures, and are left to `make test`.
 test-quick: .venv/has-test
-	$(RUN) pytest -q -n 2 --dist loadfile -m "not slow and not release" tests spiderlab
+	$(RUN) pytest -q -n 2 --dist loadfile -m "not slow and not release" \
+		--ignore spiderlab/explorers tests spiderlab
 
 lint: .venv/has-lint
 	$(RUN) ruff check .

@@ -119,7 +119,7 @@ def test_stored_runs_are_found_from_any_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert sl.dataset("msd_1e7").equals(sl.load(ROOT / "data" / "msd_1e7.parquet"))
     for name in ("msd", "../data/msd_1e7", None):
-        with pytest.raises(ValueError, match=r"name must be 'displacements' or .*'msd_1e7'"):
+        with pytest.raises(ValueError, match=r"name must be .*'displacements' or .*'msd_1e7'"):
             sl.dataset(name)
 
 

@@ -214,6 +214,7 @@ def test_the_advice_on_positions_runs_on_tracks_that_start_late():
     assert sl.msd(eval(advice))["msd"].tolist() == [0, 5, 20]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 3, 40, 2000])
 def test_a_samplers_own_output_gets_no_warning(count):
     teams = [WALKER, sl.Team(8, 4, 0.1), sl.Team(3, 2, 0.001, 2), sl.Team(2, 1, 0.5, 2)]

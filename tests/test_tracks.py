@@ -191,6 +191,7 @@ def test_times_with_no_grid_are_refused(times):
         one_track(times)
 
 
+@pytest.mark.slow
 @QUICK
 @given(
     seed=st.integers(0, 99),
