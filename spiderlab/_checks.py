@@ -3,7 +3,7 @@
 import math
 import numbers
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,38 +16,37 @@ MAX_TIME = 1e13
 MAX_SAMPLE_TIMES = 10**8
 
 
-def _number(name: str, value: Any, allowed: str) -> Any:
+def instance(name: str, value: Any, kind: Any, allowed: str) -> Any:
+    """A value of the class `kind`, which `allowed` describes in words."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be {allowed}, not a value of type {type(value).__name__}")
+    return value
+
+
+def _number(name: str, value: Any, allowed: str, is_allowed: Callable[[Any], bool]) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be {allowed}, not the {type(value).__name__} {value!r}")
-    return value.item() if isinstance(value, np.generic) else value
+    if not is_allowed(number := value.item() if isinstance(value, np.generic) else value):
+        raise ValueError(f"{name} must be {allowed}, not {number}")
+    return number
 
 
 def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """An integer from low to high. A float such as 1e4 is accepted if it is a whole number."""
     allowed = "a whole number " + (f"≥ {low}" if high == math.inf else f"from {low} to {high:,}")
-    number = _number(name, value, allowed)
-    if not (low <= number <= high and number != math.inf and number == int(number)):
-        raise ValueError(f"{name} must be {allowed}, not {number}")
-    return int(number)
+    return int(_number(name, value, allowed, lambda x: low <= x <= high and x % 1 == 0))
 
 
 def real(name: str, value: Any, low: float, high: float) -> float:
     """A float from low to high."""
     allowed = f"a number from {low:g} to {high:g}"
-    number = _number(name, value, allowed)
-    if not low <= number <= high:
-        raise ValueError(f"{name} must be {allowed}, not {number}")
-    return float(number)
+    return float(_number(name, value, allowed, lambda x: low <= x <= high))
 
 
 def rate(value: Any) -> float:
-    """The cleavage rate r."""
-    allowed = "a number with 0 < r ≤ 1"
-    number = _number("r", value, allowed)
-    if not 0 < number <= 1:
-        hint = ": nothing would ever move. The limit r→0 is in sl.theory" if number == 0 else ""
-        raise ValueError(f"r must be {allowed}, not {number}{hint}")
-    return float(number)
+    """The cleavage rate r. At r = 0 nothing would ever move."""
+    allowed = "a number with 0 < r ≤ 1 (the limit r→0 is in sl.theory)"
+    return float(_number("r", value, allowed, lambda r: 0 < r <= 1))
 
 
 def seed(value: Any) -> int:
@@ -56,9 +55,7 @@ def seed(value: Any) -> int:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
+    return bool(instance(name, value, bool | np.bool_, "True or False"))
 
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:
@@ -68,8 +65,7 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
 
 
 def frame(name: str, value: Any, holding: str, columns: Sequence[Any] = ()) -> None:
-    if not isinstance(value, pd.DataFrame):
-        raise TypeError(f"{name} must be a DataFrame with {holding}, not a {type(value).__name__}")
+    instance(name, value, pd.DataFrame, f"a DataFrame with {holding}")
     if value.empty or not set(columns) <= set(value.columns):
         raise ValueError(f"{name} must be a DataFrame with {holding}, and at least one row")
 

@@ -32,11 +32,8 @@ def checked_path(name: str, path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def write_atomically(path: Path, content: bytes, replace: bool = True) -> None:
-    """Write a file so that a crash or a full disk leaves either the old one or the whole new one.
-
-    With `replace=False`, raise FileExistsError if the file exists, even if it has only just come.
-    """
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write a file so that a crash or a full disk leaves the old one or the whole new one."""
     target = Path(os.path.realpath(path))  # A link stays a link, and its target is replaced.
     target.parent.mkdir(parents=True, exist_ok=True)
     unfinished = target.with_name(f".{secrets.token_hex(8)}.unfinished")
@@ -47,23 +44,11 @@ def write_atomically(path: Path, content: bytes, replace: bool = True) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if replace or not _linked(unfinished, target):
-            unfinished.replace(target)
+        unfinished.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         unfinished.unlink(missing_ok=True)
-
-
-def _linked(source: Path, target: Path) -> bool:
-    """Add a file by a hard link, which never overwrites. Return False if links do not work here."""
-    try:
-        os.link(source, target)
-    except OSError:
-        if target.exists():
-            raise FileExistsError(errno.EEXIST, "File exists") from None
-        return False
-    return True
 
 
 def _take_over(old: Path, new: Path) -> None:
@@ -186,8 +171,7 @@ def save(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     >>> sl.load("periods.parquet").equals(periods)
     True
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"frame must be a DataFrame, not a {type(frame).__name__}")
+    _checks.instance("frame", frame, pd.DataFrame, "a DataFrame")
     file = checked_path("path", path)
     if not (content := _checked_encoding(frame)):
         raise ValueError(f"frame would not come back from a file as it is. {_remedy(frame)}")

@@ -136,8 +136,7 @@ def _teams(teams: Any) -> list[Team]:
     if not (teams := _listed(teams)):
         raise ValueError("teams must hold at least one team")
     for team in teams:
-        if not isinstance(team, Team):
-            raise TypeError(f"teams must be a dict, a DataFrame or a list of Team; found {team!r}")
+        _checks.instance("teams", team, Team, "a dict, a DataFrame or a list of Team")
     # A repeated team would repeat its samples, and so make their error look too small.
     return list(dict.fromkeys(teams))
 

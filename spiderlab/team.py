@@ -89,9 +89,8 @@ class Team(_Fields):
         )
 
 
-def checked(team: Any) -> Team:
-    if not isinstance(team, Team):
-        raise TypeError(f"team must be a Team, such as sl.Team(w=8, d=4, r=0.1), not {team!r}")
+def checked(team: Team) -> Team:
+    _checks.instance("team", team, Team, "a Team, such as sl.Team(w=8, d=4, r=0.1)")
     return team
 
 

@@ -193,6 +193,17 @@ def test_sweeps_that_start_together_share_one_seed(tmp_path):
             assert len(set(threads.map(seed, [tmp_path / str(trial)] * 4))) == 1
 
 
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_folder_keeps_its_seed_and_no_draft(has_links, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    if not has_links:  # As on a memory stick.
+        monkeypatch.setattr(type(tmp_path), "hardlink_to", refuse)
+    assert Folder(tmp_path).seed() == Folder(tmp_path).seed()
+    assert [path.name for path in tmp_path.iterdir()] == ["seed.txt"]
+
+
 @pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:99] + b"?" + b[100:]])
 def test_a_damaged_chunk_is_named_and_recomputed(damage, tmp_path, computed):
     expected, path = periods(tmp_path), next(tmp_path.glob("*.parquet"))

@@ -36,8 +36,13 @@ class Folder:
         """The seed for sweeps that were given none. If two start at once, both get the first's."""
         path = self._path / "seed.txt"
         if not path.exists():
-            with contextlib.suppress(FileExistsError):
-                store.write_atomically(path, b"%d\n" % _checks.seed(None), replace=False)
+            seed = _checks.seed(None)
+            store.write_atomically(draft := self._path / f".{seed}.unfinished", b"%d\n" % seed)
+            with contextlib.suppress(OSError):  # Unlike a rename, a hard link never overwrites.
+                path.hardlink_to(draft)
+            if not path.exists():  # This file system has no links.
+                draft.replace(path)
+            draft.unlink(missing_ok=True)
         text = path.read_bytes().strip()
         if not text.isdigit():
             raise ValueError(f"{path} is damaged. Pass the seed, which is in any chunk's .attrs.")

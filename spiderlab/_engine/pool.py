@@ -73,11 +73,8 @@ class Pool:
     """The workers of one call of a sampler, and its progress line."""
 
     def __init__(self, workers: Any = None, executor: Any = None, progress: Any = False) -> None:
-        if executor is not None and not isinstance(executor, futures.Executor):
-            raise TypeError(
-                "executor must be a concurrent.futures.Executor, such as Dask's "
-                f"client.get_executor(), not {executor!r}"
-            )
+        allowed = "a concurrent.futures.Executor, such as Dask's client.get_executor()"
+        _checks.instance("executor", executor, futures.Executor | None, allowed)
         self.executor: futures.Executor | None = executor
         cores = loky.cpu_count()  # Unlike os.cpu_count, it knows of affinity and containers.
         if workers is None and executor is not None:

@@ -23,9 +23,7 @@ class Log:
     """The hops from `sl.events` in order of time. Only hops at the end may be missing."""
 
     def __init__(self, events: pd.DataFrame) -> None:
-        if not isinstance(events, pd.DataFrame):
-            kind = type(events).__name__
-            raise TypeError(f"events must be a DataFrame from sl.events, not a {kind}")
+        _checks.instance("events", events, pd.DataFrame, "a DataFrame from sl.events")
         hops = _tables.flat(events)
         if not (set(hops.columns) >= _COLUMNS and {"team", "start", "t_max"} <= set(events.attrs)):
             raise ValueError(

@@ -114,8 +114,5 @@ def whole_ticks(*each: Axis, most: int) -> None:
 
 def axes(ax: Axes | None) -> Axes:
     """The Axes that the user gave, or else that of a new figure."""
-    if ax is None:
-        return plt.subplots()[1]
-    if not isinstance(ax, Axes):
-        raise TypeError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")
-    return ax
+    _checks.instance("ax", ax, Axes | None, "one matplotlib Axes")
+    return plt.subplots()[1] if ax is None else ax
