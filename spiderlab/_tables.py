@@ -84,16 +84,15 @@ def _warn_of_a_join(name: str, what: str, axis: int) -> None:
 
 
 def _take_times(name: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index | None]:
-    """Split a table into its other columns and its times, which are None if no name marks them."""
-    table = flat(frame)
-    columns = _named(table, _TIME) or [key for key in ("frame",) if key in table]
-    index = frame.index.name
-    if not columns and index is not None:
-        if index in (*SETTINGS, *_NOT_TRACES, "period", "rank") or _TRACE.fullmatch(str(index)):
+    """Split one team's table into its other columns and its times, or None if no name marks any."""
+    table, index = flat(frame), frame.index.name
+    require_one_team(name, table)
+    columns: list[Any] = _named(table, _TIME) or [key for key in ("frame",) if key in table]
+    if not columns:  # A named index holds the times, unless its name says something else.
+        other_names = (None, *SETTINGS, *_NOT_TRACES, "period", "rank")
+        if index in other_names or _TRACE.fullmatch(str(index)):
             return table, None
         columns = [index]
-    if not columns:
-        return table, None
     times = numbers(name, table[columns])
     if not np.array_equal(times, times[:, :1].repeat(times.shape[1], axis=1), equal_nan=True):
         raise ValueError(f"{name} must have one column of times, not {columns}. Drop the others.")
@@ -123,7 +122,6 @@ def by_time(name: str, summary: pd.DataFrame, column: str) -> pd.DataFrame:
     """One team's summary, indexed by time and in order."""
     _checks.frame(name, summary, "the columns that sl.msd gives", (column,))
     table, times = _take_times(name, summary)
-    require_one_team(name, table)
     if times is None and _are_row_numbers(table.index):
         raise ValueError(
             f"{name} must have its times, as the index or as a column, named 'time'. Keep the "
@@ -182,7 +180,6 @@ def traces(frame: pd.DataFrame) -> tuple[pd.Index, Floats]:
     if was_read and frame.columns.inferred_type == "string":
         frame = frame.set_axis(range(frame.shape[1]), axis=1)
     table, times = _take_times(name, frame)
-    require_one_team(name, table)
     if times is not None and {"trace", "displacement"} <= set(table.columns):
         pairs = pd.MultiIndex.from_arrays([times, table["trace"]])
         _require_unique(name, pairs, "time and trace")

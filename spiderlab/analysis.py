@@ -64,25 +64,15 @@ def msd(trajectories: pd.DataFrame) -> pd.DataFrame:
     1000.0  24.0  781.6    1.8
     """
     times, values = _tables.traces(trajectories)
-    present = ~np.isnan(values)
-    values = np.where(present, values, 0)
-    summary: dict[str, Any] = {}
-    summary["mean"], summary["mean_se"] = _mean_and_error(values, present)
-    summary["msd"], summary["msd_se"] = _mean_and_error(values**2, present)
-    summary["alpha"], summary["alpha_se"] = _exponent(times.to_numpy(float), values**2, present)
+    traces, summary = pd.DataFrame(values, times, copy=False), pd.DataFrame(index=times)
+    for name, samples in {"mean": traces, "msd": traces**2}.items():  # pandas skips the gaps.
+        summary[name], summary[f"{name}_se"] = samples.mean(axis=1), samples.sem(axis=1)
+    present, squares = ~np.isnan(values), np.nan_to_num(values) ** 2
+    summary["alpha"], summary["alpha_se"] = _exponent(times.to_numpy(float), squares, present)
     if not present.all():
         summary["count"] = present.sum(axis=1)
-    frame = pd.DataFrame(summary, times)
-    frame.attrs = {**trajectories.attrs, "count": values.shape[1]}
-    return frame
-
-
-def _mean_and_error(samples: Floats, present: Flags) -> tuple[Floats, Floats]:
-    count = present.sum(axis=1)
-    with np.errstate(invalid="ignore"):  # NaN is the answer where there are too few traces.
-        mean = samples.sum(axis=1) / count
-        variance = ((samples - mean[:, None]) ** 2 * present).sum(axis=1) / (count - 1)
-        return mean, np.sqrt(variance / count)
+    summary.attrs = {**trajectories.attrs, "count": values.shape[1]}
+    return summary
 
 
 def _exponent(times: Floats, squares: Floats, present: Flags) -> tuple[Floats, Floats]:

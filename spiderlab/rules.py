@@ -49,10 +49,8 @@ def is_allowed(team: Team, sites: tuple[int, ...], others: State) -> bool:
 def landed(spider: Spider, leg: int, to: int) -> Spider:
     """The spider after one leg has left its site, cleaving it, and has landed on the site `to`."""
     fresh = to == spider.unvisited
-    sites, on_substrate = (
-        _replaced(spider.sites, leg, to),
-        _replaced(spider.on_substrate, leg, fresh),
-    )
+    sites = _replaced(spider.sites, leg, to)
+    on_substrate = _replaced(spider.on_substrate, leg, fresh)
     return Spider(sites, on_substrate, spider.unvisited + fresh)
 
 

@@ -10,7 +10,7 @@ numbered as in the paper's state matrices, so that the lagging spider cleaves th
 
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -44,25 +44,17 @@ def _largest_gap(team: Team) -> int:
     return team.d + 2 - team.legs
 
 
-def _stances(team: Team, low: int, high: int) -> list[tuple[int, ...]]:
-    """Every way for one spider to stand with its rear leg on a site from `low` to `high`."""
-    return [
-        (rear, *ahead)
-        for rear in range(high, low - 1, -1)
-        for ahead in combinations(range(rear + 1, rear + 3), team.legs - 1)
-    ]
-
-
 def _microstates(team: Team) -> list[State]:
     """The pair's states just after the lagging spider has cleaved, with that spider first."""
-    site, product = team.legs, (False,) * team.legs
-    return [
-        (Spider(lagging, product), Spider(leading, product))
-        for lagging in _stances(team, 0, site)
-        if lagging[-1] == site
-        for leading in _stances(team, site - team.d, site + team.d)
-        if rules.is_allowed(team, leading, (Spider(lagging, product),))
+    cleaved = team.legs
+    # Every way for one spider to stand on product, within a tether's length of that site.
+    spiders = [
+        Spider((rear, *ahead), (False,) * team.legs)
+        for rear in range(cleaved + team.d, cleaved - team.d - 1, -1)
+        for ahead in combinations(range(rear + 1, rear + 3), team.legs - 1)
     ]
+    pairs = product([spider for spider in spiders if spider.sites[-1] == cleaved], spiders)
+    return [pair for pair in pairs if rules.is_allowed(team, pair[1].sites, pair[:1])]
 
 
 def _whole_step(state: State) -> str:

@@ -448,12 +448,8 @@ def _delivery(
     columns = {"arrived": chances, "arrived_se": _share_error(chances, count)}
     data = pd.DataFrame(columns, pd.Index(times / off_rate, name="seconds"))
     goal, due = f"{sites * spacing:g} nm", deadline / off_rate
-    data.attrs = {
-        **arrivals.attrs,
-        "count": count,
-        "label": f", {goal}, {off_rate:g}/s",
-        "due": due,
-    }
+    label = f", {goal}, {off_rate:g}/s"
+    data.attrs = {**arrivals.attrs, "count": count, "label": label, "due": due}
     median = arrivals.quantile(0.5, interpolation="higher") / off_rate
     half = f"Half have by {median:,.4g} s." if np.isfinite(median) else "The median is later."
     chance = (arrivals <= deadline).mean()
