@@ -244,9 +244,10 @@ def main() -> None:
         wide_teams(" without AVX-512")
         return
     print("| work | measured | target | |\n|---|---|---|---|", flush=True)
-    exact_stepping("exact trajectories", "≥ 50")
+    has_avx512 = LANES == 32
+    exact_stepping("exact trajectories", "≥ 50" if has_avx512 else "≥ 30")
     wide_teams("")
-    if LANES == 32:  # This processor has AVX-512.
+    if has_avx512:
         python(__file__, "--avx2", **AVX2)
     leaping()
     periods()
