@@ -75,7 +75,8 @@ def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs
         # 4. Substrate releases a leg with probability r: if a uniform number is below r. The other
         # half of the word is that number's first digit, and only a tie needs the next digit.
         released, tied = luck < r_digit, held & (luck == r_digit)
-        released, stream = _break_ties(lanes, tied, released, stream)
+        if bits_of(tied):
+            released, stream = _break_ties(lanes, tied, released, stream)
 
         # 5. Hop. A leg that leaves substrate cleaves it, even if it lands on the same site.
         hopped = picked & (released | (held ^ -1))
@@ -149,8 +150,6 @@ def _two_leg_step(lanes: Lanes, choice: Vector, total: Vector, low: Vector, high
 def _break_ties(lanes: Lanes, tied: Vector, released: Vector, stream: Vectors) -> Vectors:
     """Draw further digits to compare with those of r. Only the tied lanes use up random numbers."""
     for place in range(1, 4):
-        if not bits_of(tied):
-            break
         digit = lanes.r_digits[place]
         a, b, c, d = stream
         word, (e, f, g, h) = xoshiro(stream)
@@ -171,8 +170,8 @@ def _scan(lanes: Lanes, last_hop: Vectors, spider: Vector) -> Vectors:
         track = where(hopper == number, moved_track, load(lanes.substrate, k))
         store(lanes.sums, k, total)
         store(lanes.substrate, k, track)
-        its_total |= total & (spider == number)
-        its_track |= track & (spider == number)
+        its_total = where(spider == number, total, its_total)
+        its_track = where(spider == number, track, its_track)
         number += 1  # It is k in every lane. Counting is quicker than copying k into each.
         low, high = min(low, total), max(high, total)
     return its_total, its_track, low, high
