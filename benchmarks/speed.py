@@ -111,10 +111,11 @@ def leaping() -> None:
         ours, theirs = np.array(seconds_in_turns(*works, rounds=3)) * [1 / 1024, 10]
         note = f"{ours * 1e3:.1f} ms a trace against {theirs:.1f} s"
         report(f"leap, t=10⁷, legs={team.legs}", theirs / ours, "×", "≥ 500", note)
-        works = [our_traces(team, 128, t, "leap") for t in (1e7, 1e9)]
+        # Leaping traces differ widely in cost, so a small count would time only the slowest.
+        works = [our_traces(team, 1024, t, "leap") for t in (1e7, 1e9)]
         shorter, longer = seconds_in_turns(*works, rounds=2)
         what = f"leap, cost at 10⁹ over 10⁷, legs={team.legs}"
-        report(what, longer / shorter, "×", "≤ 12", f"{longer / 128 * 1e3:.0f} ms a trace")
+        report(what, longer / shorter, "×", "≤ 12", f"{longer / 1024 * 1e3:.0f} ms a trace")
 
 
 def periods() -> None:
