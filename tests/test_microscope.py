@@ -1,5 +1,6 @@
 """Chapter 10 on a reader's own files, with nothing changed but its `parameters` cell."""
 
+import gc
 import re
 
 import matplotlib
@@ -77,6 +78,12 @@ def test_the_tagged_cells():
     exec(tagged["parameters"].source, {}, defaults)
     assert set(defaults) == {"path", *PARAMETERS} and defaults["path"] is None
     assert tagged["estimate"].id == "estimate"
+
+
+def test_the_mocks_folder_is_not_left_to_the_garbage_collector(recwarn):
+    run("mock-file")
+    gc.collect()
+    assert not [warning for warning in recwarn if "TemporaryDirectory" in str(warning.message)]
 
 
 def test_the_stored_calibration_keeps_its_promises():
