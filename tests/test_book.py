@@ -4,10 +4,10 @@ import re
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
-import homework
 import nbformat
 import pytest
-from grids import GRIDS
+from builder import homework
+from builder.grids import GRIDS
 from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT

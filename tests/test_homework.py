@@ -6,11 +6,10 @@ import re
 import shutil
 import sys
 
-import homework
 import matplotlib
 import nbformat
-import publish
 import pytest
+from builder import homework, publish
 from support import ROOT, python_blocks, run
 
 CHAPTERS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import nbformat
 import pytest
-from grids import GRIDS
+from builder.grids import GRIDS
 from support import ROOT
 
 PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))

@@ -5,12 +5,10 @@ import re
 import shutil
 import time
 
-import frames
 import nbformat
-import painter
 import pytest
-import sliders
-from grids import GRIDS, Grid, frame_name, in_digits
+from builder import frames, painter, sliders
+from builder.grids import GRIDS, Grid, frame_name, in_digits
 from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
@@ -182,10 +180,10 @@ def test_frames_are_drawn_again_only_if_they_may_have_changed(project):
     assert project("notebooks/08-the-long-run.ipynb", "## Explore", "## Play") == 0
     assert project("data/long_run.parquet", "map", "another map") == 2
     frames.GRIDS["01-slow-cleavage"] = Grid(d=(4, 5))
-    assert project("tools/sliders.py", "spiders w", "walkers") == 2
+    assert project("tools/builder/sliders.py", "spiders w", "walkers") == 2
     assert project("spiderlab/plots/theme.py", "#0072b2", "#0072b3") == 6
     assert project("spiderlab/_engine/kernels/tick.py", "\nfrom ", "\nnew = 1\nfrom ") == 6
-    assert project("tools/painter.py", "DPI = ", "DPI = 1 + ") == 6
+    assert project("tools/builder/painter.py", "DPI = ", "DPI = 1 + ") == 6
     assert len(list(frames.CACHE.iterdir())) == 1
 
 

@@ -5,10 +5,10 @@ from functools import cache
 from itertools import cycle
 
 import pytest
-from grids import GRIDS
+from builder.grids import GRIDS
+from builder.slides import checks, decks, screens, talk_names
+from builder.slides.render import plain
 from playwright.sync_api import expect
-from slides import checks, decks, screens, talk_names
-from slides.render import plain
 from support import ROOT
 
 CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9][0-9]-*.ipynb"))]

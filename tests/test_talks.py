@@ -7,9 +7,9 @@ import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from builder.slides import TalkError, checks, decks, write_decks
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from PIL import Image
-from slides import TalkError, checks, decks, write_decks
 
 PRINTED = """\
 w = 16: α peaks at 1.97; ⟨x⟩ ends at -0.14 ± 0.17

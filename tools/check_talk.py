@@ -7,9 +7,9 @@ import sys
 import textwrap
 from pathlib import Path
 
-from slides import cells, checks, decks, tables
-from slides.render import plain
-from slides.talks import ROOT, TalkError, find
+from builder.slides import cells, checks, decks, tables
+from builder.slides.render import plain
+from builder.slides.talks import ROOT, TalkError, find
 
 OUT = ROOT / "build" / "talks"
 
@@ -29,8 +29,8 @@ def list_cells(notebook: Path) -> None:
 def look(deck: Path) -> list[str]:
     """Draw the deck's slides in Chromium, and return the faults that show there."""
     # Imported here, so that the other checks need no browser.
+    from builder.slides import screens
     from playwright.sync_api import sync_playwright
-    from slides import screens
 
     programs = filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"]))
     if not (program := next(programs, None)):

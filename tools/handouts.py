@@ -5,12 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import frames
 import nbformat
-import pages
-import publish
-import sliders
-import slides
+from builder import frames, pages, publish, sliders, slides
 
 ROOT = Path(__file__).parent.parent
 

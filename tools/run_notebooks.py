@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 
 import nbformat
+from builder.pictures import in_256_colours
 from nbclient import NotebookClient
-from pictures import in_256_colours
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -5,8 +5,8 @@ import json
 import shutil
 from pathlib import Path
 
-import frames
-from grids import GRIDS, in_digits
+from . import frames
+from .grids import GRIDS, in_digits
 
 STATIC = Path(__file__).parent / "book" / "_static"
 LABELS = {"w": "spiders w", "d": "tether d", "r": "rate r"}

@@ -11,15 +11,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import fingerprint
 import loky
-from grids import GRIDS, Setting, frame_name
 
-ROOT = Path(__file__).resolve().parent.parent
+from . import fingerprint
+from .grids import GRIDS, Setting, frame_name
+
+ROOT = Path(__file__).resolve().parents[2]
 CACHE = ROOT / "build" / "frames"
 # "small" has each panel's first frame and one step of its first slider, for a quick look or a test.
 GRID_SIZES = ("full", "small", "none")
-_CODE = ("spiderlab/explorers/views.py", "tools/painter.py", "tools/pictures.py")
+_CODE = ("spiderlab/explorers/views.py", "tools/builder/painter.py", "tools/builder/pictures.py")
 _LIBRARIES = ("matplotlib", "seaborn", "pillow")
 _DATA = {"08-the-long-run": "data/long_run.parquet"}
 _FRAMES_WORTH_A_WORKER = 30
@@ -78,14 +79,14 @@ def _keep(file: Path, content: Any) -> None:
 def _opening(code: str, folder: Path) -> dict[str, Any]:
     file = folder / f"{_digest(code)}.json"
     if (opening := _read(file)) is None:
-        import painter  # Only now, as a build with nothing to draw can save the seconds it takes.
+        from . import painter  # Only now, as a build with nothing to draw can save those seconds.
 
         _keep(file, opening := painter.opening(code))
     return dict(opening)
 
 
 def _paint(order: Order) -> None:
-    import painter
+    from . import painter
 
     picture, sentence = painter.paint(order.code, order.setting)
     _keep(order.file, [base64.b64encode(picture or b"").decode(), sentence])
@@ -115,7 +116,7 @@ def _paint_all(orders: list[Order]) -> None:
 def _settings(chapter: str, start: Setting, size: str) -> list[Setting]:
     grid = GRIDS[chapter]
     if start not in grid.settings():
-        raise ValueError(f"The panel of {chapter} opens at {start}. Add that to tools/grids.py.")
+        raise ValueError(f"The panel of {chapter} opens at {start}. Add that to builder/grids.py.")
     if size == "small":
         name, values = next(iter(grid.controls().items()))
         return [start, start | {name: values[abs(values.index(start[name]) - 1)]}]

@@ -8,13 +8,13 @@ import shutil
 import tempfile
 from pathlib import Path
 
-import homework
 import nbformat
-import sliders
 from nbformat import NotebookNode
 from sphinx.cmd.build import build_main
 
-ROOT = Path(__file__).resolve().parent.parent
+from . import homework, sliders
+
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in sorted(ROOT.glob("docs/*.md"))}
 PAGES["data.md"] = ROOT / "data" / "README.md"
 PAGES |= {path.name.lower(): path for path in ROOT.glob("CHANGELOG.md")}
@@ -127,7 +127,7 @@ def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> Non
     if not solutions:
         chapters = {stem: homework.without_solutions(each) for stem, each in chapters.items()}
     with tempfile.TemporaryDirectory() as scratch:
-        source = shutil.copytree(ROOT / "tools" / "book", Path(scratch) / "source")
+        source = shutil.copytree(Path(__file__).parent / "book", Path(scratch) / "source")
         _gather(source, chapters, solutions)
         if build_main(["-q", "-W", "-d", f"{scratch}/doctrees", str(source), str(site)]):
             raise ValueError("The book was not built: see the warnings above.")

@@ -5,11 +5,12 @@ from functools import cache, partial
 from typing import Any
 
 import matplotlib.style
-from pictures import in_256_colours
 
 import spiderlab as sl
 from spiderlab._engine import RefusedError
 from spiderlab.explorers import Panel, views
+
+from .pictures import in_256_colours
 
 DPI = 140
 # A frame gets as many samples as fit in this many hops, within the two limits on their count.
