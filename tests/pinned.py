@@ -1,8 +1,10 @@
-"""The calls whose results releases 1.0.0 (591e7fc) and 1.1.0 (50cf7a6) stored in release-*/.
+"""The calls whose results releases 1.0.0, 1.1.0 and 1.2.0 stored in release-*/.
 
-Those files are never rewritten: they hold every later version to the same numbers.
+Their commits are 591e7fc, 50cf7a6 and ae96a49. Those files are never rewritten: they hold every
+later version to the same numbers.
 """
 
+import inspect
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -91,3 +93,53 @@ def tables_with_odd_labels():
         "intervals": pd.crosstab(rows.r, pd.cut(rows.steps, 3)),
         "interval-level": pd.crosstab(rows.r, [rows.rebind, pd.cut(rows.steps, 3)]),
     }
+
+
+# Release 1.2.0.
+
+FOLDER_1_2 = Path(__file__).parent / "release-1.2.0"
+TRACKS = Path(__file__).parent / "tracks"
+SWEEPS_1_2 = SWEEPS_1_1 | {
+    "wide": partial(sl.sweep, sl.trajectories, WIDE[:1] + LONE, 20, times=[0, 3, 90])
+}
+
+
+def _ragged_spots():
+    """Forty tracks with late starts and gaps, at thirtieths of a second that are rounded."""
+    traces = sl.trajectories(sl.Team(4, 3, 0.1), 40, np.arange(60) * 5, seed=496)
+    frame, track = np.indices(traces.shape)
+    seen = (frame < 20 + track) & ((frame * track) % 7 != 1)
+    times = np.round((frame + 3 * track) / 30, 3)
+    places = 6 * traces.to_numpy() + 11 * track
+    return pd.DataFrame({"id": track[seen], "t": times[seen], "x": places[seen]})
+
+
+def _read(source, track, time, position):
+    return sl.displacements(source, track=track, time=time, position=position)
+
+
+def _window():
+    times = np.geomspace(0.1, 1e6, 71)
+    summary = sl.msd(sl.trajectories(sl.Team(4, 2, 0.1), 400, times, method="leap", seed=496))
+    return pd.DataFrame([dict(sl.superdiffusive_window(summary))])
+
+
+TABLES_1_2 = {
+    "plain": partial(_read, TRACKS / "plain.csv", "particle", "frame", "x"),
+    "trackmate": partial(_read, TRACKS / "spots.csv", "TRACK_ID", "POSITION_T", "POSITION_X"),
+    "spreadsheet": partial(_read, TRACKS / "spreadsheet.csv", "Molekül", "Zeit [s]", "Weg [µm]"),
+    "tabs": partial(_read, TRACKS / "tabs.txt", "Track n°", "Slice", "X"),
+    "ragged": lambda: _read(_ragged_spots(), "id", "t", "x"),
+    "ragged-msd": lambda: sl.msd(_read(_ragged_spots(), "id", "t", "x")),
+    "window": _window,
+    "periods": partial(sl.boundary_periods, sl.Team(8, 4, 0.1), 40, seed=496),
+    "traces": partial(sl.trajectories, sl.Team(8, 4, 0.1, 2), 20, [0, 9, 1e4], seed=496),
+    "arrivals": partial(sl.first_passage, sl.Team(4, 2, 0.1), 40, 16, 1e4, seed=496),
+    "law": lambda: law_as_table(sl.long_run(sl.Team(8, 4, 0.1), precision=0.05, seed=496)),
+}
+
+
+def parameters_of(function):
+    """Each parameter's name, how it is passed, and its default."""
+    parameters = inspect.signature(function).parameters.values()
+    return [[each.name, each.kind.name, repr(each.default)] for each in parameters]

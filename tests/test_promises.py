@@ -1,5 +1,7 @@
 """What users published or stored with a release: its seeds, files and sweep folders."""
 
+import json
+import pkgutil
 import shutil
 
 import numpy as np
@@ -36,6 +38,7 @@ def test_a_seed_gives_the_samples_that_it_gave(name):
         for release, sweeps in [
             (pinned.FOLDER, pinned.SWEEPS),
             (pinned.FOLDER_1_1, pinned.SWEEPS_1_1),
+            (pinned.FOLDER_1_2, pinned.SWEEPS_1_2),
         ]
         for name, sweep in sweeps.items()
     ],
@@ -68,6 +71,24 @@ def test_a_curve_is_what_it_was(name, make):
     stored, ours = sl.load(pinned.FOLDER_1_1 / f"{name}.parquet"), make()
     pd.testing.assert_frame_equal(ours, stored, rtol=1e-7)
     assert ours.attrs["team"] == stored.attrs["team"]
+
+
+@pytest.mark.parametrize("name", pinned.TABLES_1_2)
+@pytest.mark.filterwarnings("error")
+def test_a_call_gives_the_table_that_it_gave(name):
+    stored, ours = sl.load(pinned.FOLDER_1_2 / f"{name}.parquet"), pinned.TABLES_1_2[name]()
+    pd.testing.assert_frame_equal(ours, stored, rtol=1e-8)
+    assert all(ours.attrs[key] == stored.attrs[key] for key in stored.attrs.keys() - {"version"})
+
+
+def test_every_call_takes_the_arguments_that_it_took():
+    """Parameters keep their names, places and defaults, and a new one must have a default."""
+    for name, released in json.loads((pinned.FOLDER_1_2 / "calls.json").read_bytes()).items():
+        ours = pinned.parameters_of(pkgutil.resolve_name(name))
+        by_place = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
+        assert ours[: len(by_place)] == by_place, name
+        assert all(each in ours for each in released), name
+        assert not [each for each in ours if each not in released and "_empty" in each[2]], name
 
 
 def test_a_seal_still_guards_its_file(tmp_path):
