@@ -8,6 +8,7 @@ import sys
 
 import matplotlib
 import nbformat
+import numpy as np
 import pytest
 from builder import homework, publish
 from support import ROOT, python_blocks, run
@@ -30,6 +31,18 @@ It is two.
 </details><br>
 
 **Next:** the end."""
+
+
+CHECK = """<!-- check
+steps = 3.25 ± 0.1  # The mean steps.
+drift = -0.5 ± 0.25  # The drift.
+tether = 17  # The best tether.
+winner = "One leg"  # Who wins.
+frozen = False  # Whether it is frozen.
+-->
+
+"""
+CHECKED = EXERCISES.replace("<details>", CHECK + "<details>")
 
 
 def chapter_ending_in(text):
@@ -70,24 +83,76 @@ def test_a_solution_in_another_form_is_refused_and_not_handed_out(text):
             make(chapter_ending_in(text))
 
 
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("steps", [3.25, 3.151, np.float32(3.349)], [3.149, 3.351, -3.25, 0]),
+        ("drift", [-0.74, -0.26], [-0.76, -0.24, 0.5]),
+        ("tether", [17, 17.0, np.int64(17)], [16, 18, 17.01]),
+        ("winner", ["One leg", " one LEG "], ["two legs", 1]),
+        ("frozen", [False, np.False_], [True, None]),
+    ],
+)
+def test_a_check_tells_right_from_wrong(name, right, wrong, capsys):
+    cells = {cell.id: cell.source for cell in homework.notebook(chapter_ending_in(CHECKED)).cells}
+    exec(cells["set-up-checks"], names := {})
+    for answer in right + wrong:
+        names["check_answers"](1, **{name: answer})
+    verdicts = [f"{name} is right."] * len(right) + [f"{name} is not right yet."] * len(wrong)
+    assert capsys.readouterr().out.splitlines() == verdicts
+
+    exec(cells["check-1"], names)
+    assert capsys.readouterr().out.count("put your answer in place of the three dots") == 5
+    for answer in ("3.25", float("nan"), [3.25]):
+        names["check_answers"](1, steps=answer)
+        assert "should be one finite number" in capsys.readouterr().out
+
+
+def test_a_check_gives_no_answer_away():
+    chapter = chapter_ending_in(CHECKED)
+    handed_out = homework.notebook(chapter).cells + homework.without_solutions(chapter).cells
+    text = "\n".join([homework.without_starters(CHECKED), *(cell.source for cell in handed_out)])
+    assert "The mean steps." in text and not re.search(r"3\.25|\b17\b|(?i:one leg)|False", text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (" ± 0.1", ""),
+        (" ± 0.1", " ± 0"),
+        ("  # The drift.", ""),
+        ('"One leg"', "one leg"),
+        ("<!-- check\n", "<!--check "),
+        ("-->\n\n<details>", "-->\n\nA hint.\n\n<details>"),
+    ],
+)
+def test_a_check_in_another_form_is_refused(old, new):
+    with pytest.raises(ValueError, match="check"):
+        homework.notebook(chapter_ending_in(CHECKED.replace(old, new)))
+
+
 @each_chapter
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-def test_the_homework_runs_with_its_solutions_filled_in(name, tmp_path, monkeypatch):
+def test_the_homework_runs_with_its_solutions_filled_in(name, tmp_path, monkeypatch, capsys):
     """In an empty folder, each exercise needs only the set-up, and asserts its own answer."""
     monkeypatch.chdir(tmp_path)
-    code = [c for c in homework.notebook(CHAPTERS[name]).cells if c.cell_type == "code"]
-    starters = [cell.source for cell in code if cell.id.startswith("starter")]
-    assert len(starters) >= 2
-    names = {}
+    code = {cell.id: cell.source for cell in homework.notebook(CHAPTERS[name]).cells}
+    exercises, names = homework.exercises(CHAPTERS[name]), {}
+    assert len(exercises) >= 2 and any(exercise.check for exercise in exercises)
     with matplotlib.rc_context():
-        for cell in code[: -len(starters)]:
-            exec(cell.source, names)
-        for starter, exercise in zip(starters, homework.exercises(CHAPTERS[name]), strict=True):
+        for source in (code[key] for key in code if key.startswith("set-up")):
+            exec(source, names)
+        for number, exercise in enumerate(exercises, 1):
             solution, own_names = "\n".join(python_blocks(exercise.solution)), dict(names)
-            assert "#" in starter and "assert" in solution
-            exec(starter, own_names)  # By itself, as a student first runs it.
+            assert "#" in code[f"starter-{number}"] and "assert" in solution
+            exec(code[f"starter-{number}"], own_names)  # By itself, as a student first runs it.
+            exec(code.get(f"check-{number}", ""), own_names)
             exec(solution, own_names)
+            found = {answer.name: own_names[answer.name] for answer in exercise.answers()}
+            capsys.readouterr()
+            names["check_answers"](number, **found)
+            assert capsys.readouterr().out.count(" is right.") == len(found), found
 
 
 def words_of(text):
@@ -105,7 +170,8 @@ def telltales():
         elsewhere += [cell.source for cell in chapter.cells[:-1]]
         for exercise in homework.exercises(chapter):
             elsewhere += [exercise.text, exercise.starter]
-            lines += re.split(r"\n|(?<=\.) ", exercise.solution)
+            elsewhere += [answer.question for answer in exercise.answers()]
+            lines += re.split(r"\n|(?<=\.) ", exercise.solution) + exercise.check.splitlines()
     public = words_of("\n".join(elsewhere))
     return {words for line in lines if len(words := words_of(line)) > 25 and words not in public}
 
