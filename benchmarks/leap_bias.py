@@ -4,6 +4,8 @@ Each difference is the leaping result minus the law's, in percent, with one stan
 the mean is relative to the square root of the MSD, as some teams' means are near 0.
 """
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -27,6 +29,7 @@ def compare(team: sl.Team, time: float) -> dict[str, float]:
 
 
 def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
     print("| w, d, r, legs, rebind | t | mean | MSD |\n" + "|---" * 4 + "|")
     rows = []
     for time in COUNTS:

@@ -240,6 +240,7 @@ def time_and_memory(work: Callable[[], object]) -> tuple[float, int]:
 
 
 def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
     if sys.argv[1:] == ["--avx2"]:
         exact_stepping("the same without AVX-512", "≥ 30")
         wide_teams(" without AVX-512")

@@ -4,6 +4,7 @@ If it is stopped, run the same command again to go on.
 """
 
 import argparse
+import io
 import sys
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from . import paper
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of --out.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(prog="python -m spiderlab reproduce", description=__doc__)
     parser.add_argument("command", choices=["reproduce"], help=argparse.SUPPRESS)
     parser.add_argument("--out", type=Path, help="where to write: data, or data-quick with --quick")

@@ -61,6 +61,7 @@ def check(talk: Path, text_only: bool) -> list[str]:
 
 
 def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("talk", help="the start of its name, such as 02 or one-hour")
     parser.add_argument("--text", action="store_true", help="check the text only, with no browser")

@@ -27,6 +27,7 @@ def write(out: Path, grid: str = "full", solutions: bool = True) -> None:
 
 
 def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", nargs="?", type=Path, default=ROOT / "handouts", help="the folder")
     parser.add_argument(

@@ -38,6 +38,7 @@ def run(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
     for path in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("*.ipynb"))):
         began = time.perf_counter()
         run(path)

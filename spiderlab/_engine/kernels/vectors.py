@@ -19,7 +19,8 @@ from numba.core.codegen import get_host_cpu_features
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-_FEATURES = config.CPU_FEATURES or get_host_cpu_features()
+# An empty list is a choice too: it is what NUMBA_CPU_NAME=generic makes.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 # The number of 16-bit words that fill one register. The samples do not depend on it.
 LANES = 32 if "+avx512bw" in _FEATURES else 16
 Vector = Any
