@@ -34,8 +34,26 @@ def test_antal_and_krapivsky(r):
     assert sl.theory.forward_probability(r) == pytest.approx((5 + r) / (8 + 4 * r), abs=1e-12)
 
 
-def test_microstates():
-    assert [len(sl.theory.microstates(2, legs)) for legs in (1, 2)] == [5, 8]
+# The paper's lists for d = 2, as the leading track over the lagging one. "x" is a leg on product,
+# "X" a leg on substrate, "." is bare product and "^" bare substrate.
+MICROSTATES = {
+    1: "....x^/..X^^^ ...x.^/..X^^^ ..x..^/..X^^^ .x...^/..X^^^ x....^/..X^^^",
+    2: "..xx^/.xX^^ .x.x^/.xX^^ .xx.^/.xX^^ x.x.^/.xX^^ xx..^/.xX^^"
+    " .xx.^/x.X^^ x.x.^/x.X^^ xx..^/x.X^^",
+}
+
+
+@pytest.mark.parametrize("legs", MICROSTATES)
+def test_the_microstates_are_the_papers(legs):
+    def track(stance, substrate):
+        marks = [".x^X"[(site in stance) + 2 * (site >= substrate)] for site in range(legs - 2, 5)]
+        return "".join(marks)
+
+    drawn = [
+        f"{track(row.leading, row.leading_substrate)}/{track(row.lagging, row.lagging_substrate)}"
+        for row in sl.theory.microstates(2, legs).itertuples()
+    ]
+    assert sorted(drawn) == sorted(MICROSTATES[legs].split())
 
 
 @pytest.mark.parametrize(
