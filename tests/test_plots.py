@@ -75,6 +75,19 @@ def test_a_kymograph_shades_the_b_periods():
     assert shaded == pytest.approx(waits @ np.r_[True, events["state"] == "B"])
 
 
+def test_the_periods_and_the_states_can_be_named_without_the_letter_d():
+    events = sl.events(TEAM, 500, seed=1)
+    for state, words in {"B": "boundary period", "D": "diffusive period"}.items():
+        time = events.loc[events["state"] == state, "time"].iloc[0]
+        assert words in plots.snapshot(events, time).get_title("left")
+    matrix = sl.theory.state_matrix(d=2, legs=2)
+    texts = plots.state_matrix(matrix, words=True).texts
+    assert [text.get_text() for text in texts] == ["ended", "limbo", "start", "start", "survived"]
+    assert [matrix.loc[text.get_position()[::-1]] for text in texts] == list("DLSSB")
+    letters = [text.get_text() for text in plots.state_matrix(matrix).texts]
+    assert "".join(letters) == "".join(matrix.to_numpy().ravel())
+
+
 def test_bad_input():
     events = sl.events(TEAM, 50, seed=1)
     for message, call in {

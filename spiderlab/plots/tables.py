@@ -1,5 +1,7 @@
 """Tables as heatmaps."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,6 +11,7 @@ from .. import _checks, _tables
 from .theme import SUBSTRATE, axes, whole_ticks
 
 _STATE_COLOURS = {"": "none", "D": "#d9d9d9", "L": "#d6ebf7", "S": "#56b4e9", "B": SUBSTRATE}
+_STATE_WORDS = {"D": "ended", "L": "limbo", "S": "start", "B": "survived"}
 
 
 def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -44,22 +47,28 @@ def terminal(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     chances = _tables.numbers("table", table.reindex(index=ranks, columns=offsets))
     if (chances < 0).any() or (np.nansum(chances, axis=1) > 1.05).any():
         raise ValueError("table must be from sl.terminal_table, whose rows add up to 1")
-    ax = axes(ax)
-    # Not seaborn's heatmap, which draws the whole figure once more to place its labels.
-    edges = offsets[0] - 0.5, offsets[-1] + 0.5, ranks[0] - 0.5, ranks[-1] + 0.5
-    mesh = ax.imshow(chances, "Blues", vmin=0, vmax=1, aspect="auto", origin="lower", extent=edges)
-    if max(chances.shape) <= 6:
-        for (rank, offset), chance in table.stack().dropna().items():
-            colour = "white" if chance > 0.6 else "black"
-            ax.text(offset, rank, f"{chance:.2f}", size=11, color=colour, ha="center", va="center")
-    else:
-        ax.figure.colorbar(mesh, ax=ax, label="probability")
-    whole_ticks(ax.xaxis, ax.yaxis, most=8)
-    ax.set(xlabel="offset (sites)", ylabel="track, by rank")
+    ax, is_small = axes(ax), max(chances.shape) <= 6
+    heatmap(pd.DataFrame(chances, ranks, offsets), ax, with_numbers=is_small)
+    if not is_small:
+        ax.figure.colorbar(ax.images[-1], ax=ax, label="probability")
     return ax
 
 
-def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def heatmap(chances: pd.DataFrame, ax: Axes, with_numbers: bool) -> None:
+    """Draw P(offset | rank) for consecutive ranks and offsets, on a colour scale from 0 to 1."""
+    ranks, offsets = chances.axes
+    # Not seaborn's heatmap, which draws the whole figure once more to place its labels.
+    edges = offsets[0] - 0.5, offsets[-1] + 0.5, ranks[0] - 0.5, ranks[-1] + 0.5
+    ax.imshow(chances, "Blues", vmin=0, vmax=1, aspect="auto", origin="lower", extent=edges)
+    if with_numbers:
+        look: dict[str, Any] = {"size": 11, "ha": "center", "va": "center", "clip_on": True}
+        for (rank, offset), chance in chances.stack().dropna().items():
+            ax.text(offset, rank, f"{chance:.2f}", c="white" if chance > 0.6 else "black", **look)
+    whole_ticks(ax.xaxis, ax.yaxis, most=8)
+    ax.set(xlabel="offset (sites)", ylabel="track, by rank")
+
+
+def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None, *, words: bool = False) -> Axes:
     """Draw the paper's state matrix of two spiders as r → 0, with a colour for each letter.
 
     Parameters
@@ -68,6 +77,9 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
         The table from `sl.theory.state_matrix`, which explains its letters S, L, B and D.
     ax : Axes, optional
         Where to draw. By default a new figure is made.
+    words : bool
+        Whether to write "start", "limbo", "survived" or "ended" once in each row, in place of the
+        paper's letter in each cell.
 
     Returns
     -------
@@ -84,15 +96,19 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
     matrix = _tables.grid("matrix", matrix, "lagging", "leading").fillna("")
     if not matrix.isin(list(_STATE_COLOURS)).all(axis=None):
         raise ValueError("matrix must be from sl.theory.state_matrix, and hold S, L, B and D")
+    words = _checks.flag("words", words)
     ax, codes = axes(ax), matrix.map(list(_STATE_COLOURS).index).to_numpy(int)
     colours = ListedColormap(list(_STATE_COLOURS.values()))
     ax.pcolormesh(matrix.columns, matrix.index, codes, cmap=colours, vmin=0, vmax=4)
     # A wide matrix has room for a letter in only some of its columns.
     every = 1 + matrix.shape[1] // 20
-    for (row, column), label in np.ndenumerate(matrix):
-        if label and column % every == 0:
-            place = matrix.columns[column], matrix.index[row]
-            ax.text(*place, label, color="black", ha="center", va="center")
+    for row, labels in matrix.iterrows():
+        texts = labels.iloc[::every]
+        if words:
+            texts = labels[labels != ""].map(_STATE_WORDS)
+            texts = texts.iloc[len(texts) // 2 :].head(1)
+        for column, text in texts[texts != ""].items():
+            ax.text(column, row, text, color="black", ha="center", va="center")
     ax.set(xlabel="leader's centre (site)", ylabel="lagging centre (site)", yticks=matrix.index)
     ax.invert_yaxis()
     return ax

@@ -81,8 +81,8 @@ def snapshot(
     if probabilities:
         _label_hops(team, state, ax)
 
-    period = "B (a leg is on substrate)" if rules.at_boundary(state) else "D (none is)"
-    ax.set_title(f"$t$ = {time:.1f}    state {period}", loc="left")
+    period = "boundary period (a leg" if rules.at_boundary(state) else "diffusive period (no leg"
+    ax.set_title(f"$t$ = {time:.1f}    {period} is on substrate)", loc="left")
     ax.set(xlabel="site", ylabel="track", xlim=(sites[0] - 0.6, sites[-1] + 0.6))
     ax.set_ylim(-0.7, team.w - 0.3)
     whole_ticks(ax.xaxis, ax.yaxis, most=10)
@@ -102,7 +102,7 @@ def _label_hops(team: Team, state: rules.State, ax: Axes) -> None:
 def kymograph(
     events: pd.DataFrame, ax: Axes | None = None, *, between: tuple[float, float] | None = None
 ) -> Axes:
-    """Draw every leg's site against time, with the boundary, and shade the boundary (B) periods.
+    """Draw every leg's site against time, with the boundary, and shade the boundary periods.
 
     The boundary is the first substrate site of a track, averaged over the tracks.
 
@@ -148,10 +148,10 @@ def kymograph(
     boundary = team.legs - 1 + np.arange(len(cleavages) + 1) / team.w
     front = draw_steps(cleavages, boundary, color=PALETTE[1], label="boundary\n(mean of tracks)")
 
-    # A run starts in a B period, so every other stretch between two changes of state is one.
+    # A run starts in a boundary period, so every other stretch between changes of state is one.
     edges = np.r_[0, time[np.diff(np.r_[True, log.hops["state"] == "B"])], last].clip(first, last)
     spans = list(zip(edges[::2], np.diff(edges)[::2], strict=False))
-    look: dict[str, Any] = {"color": SUBSTRATE, "alpha": 0.25, "linewidth": 0, "label": "B period"}
+    look: dict[str, Any] = {"color": SUBSTRATE, "alpha": 0.25, "lw": 0, "label": "boundary\nperiod"}
     shade = ax.broken_barh(spans, (0, 1), transform=ax.get_xaxis_transform(), zorder=0, **look)
     ax.set(xlabel=TIME, ylabel="site", xlim=(first, last or 1))
     whole_ticks(ax.yaxis, most=6)
