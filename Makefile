@@ -2,7 +2,7 @@
 PYTHON ?= python3
 RUN := .venv/bin/python -m
 
-.PHONY: install lab test test-quick lint test-release bench bias notebooks handouts
+.PHONY: install lab test test-quick lint test-release bench bias data notebooks handouts
 
 install: .venv/has-dev
 
@@ -34,13 +34,16 @@ lint: .venv/has-lint
 	$(RUN) mypy spiderlab
 
 test-release: .venv/has-test
-	$(RUN) pytest -m release tests/test_release.py
+	$(RUN) pytest -m release tests
 
 bench: .venv/has-core
 	.venv/bin/python benchmarks/speed.py
 
 bias: .venv/has-core
 	.venv/bin/python benchmarks/leap_bias.py
+
+data: .venv/has-core
+	.venv/bin/python tools/make_data.py $(DATA_FLAGS)
 
 notebooks: .venv/has-lab
 	.venv/bin/python tools/run_notebooks.py

@@ -1,15 +1,14 @@
-"""Chapter 8's stored studies are what tools/long_run_studies.py makes."""
+"""The stored studies are what tools/long_run_studies.py makes, and `make data` can resume."""
 
-import runpy
-from types import SimpleNamespace
+import sys
 
+import long_run_studies as script
+import make_data
 import pandas as pd
 import pytest
-from support import ROOT
 
 import spiderlab as sl
-
-script = SimpleNamespace(**runpy.run_path(str(ROOT / "tools" / "long_run_studies.py")))
+from spiderlab import paper
 
 
 def test_every_team_is_stored_at_its_precision():
@@ -36,3 +35,34 @@ def test_the_ballistic_traces_begin_as_stored():
     both = again.merge(stored, on=["trace", "time"])
     assert len(both) == 4 * 31
     assert both["displacement_x"].tolist() == both["displacement_y"].tolist()
+
+
+@pytest.mark.slow
+def test_make_data_goes_on_after_each_interrupt(tmp_path, monkeypatch):
+    def watched(compute):
+        def stops_at_the_second_and_fourth(run):
+            begun.append(run)
+            if len(begun) in (2, 4):
+                raise KeyboardInterrupt
+            return compute(run)
+
+        return stops_at_the_second_and_fourth
+
+    begun, laws, run = [], script.LAWS[:2], paper.RUNS[0]._replace(samples=10)
+    expected = script.laws_table([law.row() for law in laws])
+    monkeypatch.setattr(script, "LAWS", laws)
+    monkeypatch.setattr(script, "BALLISTIC_TIMES", script.BALLISTIC_TIMES[:2])
+    monkeypatch.setattr(paper, "RUNS", [run])
+    monkeypatch.setattr(paper, "MAP_RUNS", [])
+    monkeypatch.setattr(script.Law, "row", watched(script.Law.row))
+    monkeypatch.setattr(paper.Run, "rows", watched(paper.Run.rows))
+    monkeypatch.setattr(sys, "argv", ["make_data.py", "--out", str(tmp_path)])
+    for _ in range(2):
+        with pytest.raises(SystemExit, match="130"):
+            make_data.main()
+    make_data.main()
+
+    assert begun == [laws[0], laws[1], laws[1], run, run]
+    written = sorted(path.name for path in tmp_path.iterdir())
+    assert written == ["ballistic.parquet", "long_run_studies.parquet", "mean_steps.parquet"]
+    pd.testing.assert_frame_equal(sl.load(tmp_path / "long_run_studies.parquet"), expected)

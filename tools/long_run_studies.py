@@ -1,9 +1,11 @@
-"""Make chapter 8's stored studies: data/long_run_studies.parquet and data/ballistic.parquet.
+"""Make the studies of the long run: data/long_run_studies.parquet and data/ballistic.parquet.
 
-Run `python tools/long_run_studies.py`. data/README.md describes the two files.
+Run `python tools/long_run_studies.py`. If it is stopped, the same command goes on from there.
+data/README.md describes the two files.
 """
 
 import dataclasses
+import shutil
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,9 +14,12 @@ import numpy as np
 import pandas as pd
 
 import spiderlab as sl
+from spiderlab._engine.folder import Folder
+from spiderlab._version import STREAMS_VERSION
 from spiderlab.paper import SEED
 
 DATA = Path(__file__).parent.parent / "data"
+FINISHED_RUNS = ".partial-studies"  # A folder beside the datasets, until they are all made.
 
 
 class Law(NamedTuple):
@@ -33,6 +38,15 @@ class Law(NamedTuple):
         numbers = {name: x for name, x in dataclasses.asdict(law).items() if isinstance(x, float)}
         return {"study": self.study, **self.team._asdict(), "method": method, **numbers}
 
+    def row_kept_in(self, folder: Folder) -> dict[str, Any]:
+        """The row from the folder, or else computed and kept there."""
+        key = repr((*self, SEED, STREAMS_VERSION, sl.__version__)).encode()
+        for table in folder.read(key, 1).values():
+            return table.to_dict("records")[0]
+        row = self.row()
+        folder.write(key, range(1), laws_table([row]))
+        return row
+
 
 # Both leg counts at equal values of r over a lone spider's D. At 0.3 one leg has the paper's
 # r = 0.1, and at 0.8 two legs have.
@@ -45,13 +59,15 @@ _MATCHED = [
         (0.075, 0.15, 0.3, 0.8, 1.6),
     )
 ]
-# Three spiders for each site of tether, past the end of the map; then two and four, as a check.
+# Past the end of the map: three spiders for each site of tether, and from two to four as a check.
 _LARGE = [
     Law("size", sl.Team(w, d, 0.1), precision)
     for w, d, precision in [
         (36, 12, 0.03),
         (48, 16, 0.03),
         (72, 24, 0.05),
+        (96, 24, 0.04),
+        (136, 32, 0.07),
         (32, 16, 0.05),
         (64, 16, 0.05),
     ]
@@ -71,16 +87,24 @@ def laws_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def ballistic_traces(
-    count: int = BALLISTIC_COUNT, times: list[float] = BALLISTIC_TIMES
+    count: int = BALLISTIC_COUNT, times: list[float] = BALLISTIC_TIMES, folder: Path | None = None
 ) -> pd.DataFrame:
     """Traces with every hop simulated, in the long form of a sweep."""
-    return sl.sweep(sl.trajectories, [BALLISTIC_TEAM], count, times=times, seed=SEED)
+    return sl.sweep(sl.trajectories, [BALLISTIC_TEAM], count, times=times, seed=SEED, folder=folder)
+
+
+def make(out: Path) -> None:
+    """Write both files to `out`. The finished runs stay there too, for a second call to reuse."""
+    folder, rows = Folder(out / FINISHED_RUNS), []
+    for number, law in enumerate(LAWS, 1):
+        print(f"long_run_studies: run {number} of {len(LAWS)}, {law.team}", flush=True)
+        rows.append(law.row_kept_in(folder))
+    sl.save(laws_table(rows), out / "long_run_studies.parquet")
+    print(f"ballistic: {BALLISTIC_COUNT} traces of {BALLISTIC_TEAM}", flush=True)
+    traces = ballistic_traces(BALLISTIC_COUNT, BALLISTIC_TIMES, out / FINISHED_RUNS)
+    sl.save(traces, out / "ballistic.parquet")
 
 
 if __name__ == "__main__":
-    rows = []
-    for number, law in enumerate(LAWS, 1):
-        print(f"{number} of {len(LAWS)}: {law.team}", flush=True)
-        rows.append(law.row())
-    sl.save(laws_table(rows), DATA / "long_run_studies.parquet")
-    sl.save(ballistic_traces(), DATA / "ballistic.parquet")
+    make(DATA)
+    shutil.rmtree(DATA / FINISHED_RUNS)

@@ -1,0 +1,37 @@
+"""Make all ten datasets again. If it is stopped, run the same command to go on."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+import long_run_studies
+
+from spiderlab import paper
+
+
+def make(out: Path) -> None:
+    # The paper's runs come last, as they remove their own finished runs when they are done.
+    long_run_studies.make(out)
+    paper.reproduce(out)
+    shutil.rmtree(out / long_run_studies.FINISHED_RUNS)
+
+
+def main() -> None:
+    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
+    parser = argparse.ArgumentParser(description=__doc__)
+    where = "where to write (default: the project's data folder)"
+    parser.add_argument("--out", type=Path, default=long_run_studies.DATA, help=where)
+    out = parser.parse_args().out.expanduser()
+    try:
+        make(out)
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to go on.", file=sys.stderr)
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
+    print(f"Wrote {out}")
+
+
+if __name__ == "__main__":
+    main()
