@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import sys
 import venv
@@ -60,6 +61,23 @@ def test_reproduce(python, tmp_path):
     assert len(written) == 8
     for path in written:
         assert list(sl.load(path)) == list(sl.dataset(path.stem))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="these are the lines for Linux and macOS")
+def test_a_student_installs_from_the_handouts_and_does_the_homework(handouts, tmp_path):
+    folder = shutil.copytree(handouts / "homework", tmp_path / "my homework")
+    lines = re.findall(r"^    (.*)", (folder / "INSTALL.txt").read_text("utf-8"), re.MULTILINE)
+    make_environment, install, open_lab = lines[:3]
+    run([sys.executable, *shlex.split(make_environment)[1:]], cwd=folder)
+    run(shlex.split(install), cwd=folder)
+    assert run([*shlex.split(open_lab), "--version"], cwd=folder).startswith("4.")
+    sheet = nbformat.read(folder / "00-the-model-homework.ipynb", 4)
+    code = [cell.source for cell in sheet.cells if cell.cell_type == "code"]
+    stage = "from spiderlab import explorers; explorers.live(sl.Team(4, 4, 0.1))"
+    script = "\n".join([*code, stage, "print(sl.__file__)"])
+    environment = os.environ | {"MPLBACKEND": "Agg"}
+    printed = run_python(script, folder / ".venv" / "bin" / "python", cwd=folder, env=environment)
+    assert "put your answer" in printed and "my homework" in printed
 
 
 @pytest.mark.parametrize(

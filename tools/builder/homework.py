@@ -18,9 +18,10 @@ _ANSWER = re.compile(r"(\w+) = (.+?)(?: ± ([\d.e+-]+))? +# (.+)")
 _EXACTLY = 1e-6  # The tolerance of a whole number.
 _SOLUTION = r"<details>\s*<summary>Solution</summary>(?P<solution>.*?)</details>(?:<br>)?\s*"
 _INSTRUCTIONS = (
-    "This notebook needs Python with spiderlab installed, and no other file. First run the set-up. "
-    "Then complete the cell under each exercise, check your answer with the cell after it, and say "
-    "in a sentence or two what you found."
+    "This notebook needs Python with spiderlab installed, as `INSTALL.txt` in the course's folder "
+    "`homework` explains, and no other file. First run the set-up. Then complete the cell under "
+    "each exercise, check your answer with the cell after it, and say in a sentence or two what "
+    "you found."
 )
 
 
