@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from builder import frames, pages, publish, sliders, slides
+from builder import frames, pages, publish, sliders, slides, stage, wheel
 
 ROOT = Path(__file__).parent.parent
 
@@ -22,6 +22,8 @@ def write(out: Path, grid: str = "full", solutions: bool = True) -> None:
         pages.write(site, chapters, solutions)
         slides.write_decks(site, sliders.panel_html, solutions)
         sliders.write(site, grid)
+        stage.write(site)
+        wheel.write(site)
         publish.replace(out, site)
     print(f"Open {out / 'index.html'}")
 

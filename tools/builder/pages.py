@@ -12,7 +12,7 @@ import nbformat
 from nbformat import NotebookNode
 from sphinx.cmd.build import build_main
 
-from . import homework, sliders
+from . import homework, sliders, stage
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in sorted(ROOT.glob("docs/*.md"))}
@@ -79,7 +79,10 @@ def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNod
         if any(f"{name}(" in cell.source for name in draw_heatmaps):
             tags.append("heatmap")
             draw_heatmaps += re.findall(r"^def (\w+)", cell.source, re.MULTILINE)
-        if "animation" in tags:
+        if "stage" in tags:
+            live = {"text/html": stage.cell_html(cell.source)}
+            cell.outputs = [nbformat.v4.new_output("display_data", live)]
+        elif "animation" in tags:
             gif = base64.b64encode(ANIMATION.read_bytes()).decode()
             cell.outputs = [nbformat.v4.new_output("display_data", {"image/gif": gif})]
         elif "explorers." in cell.source:

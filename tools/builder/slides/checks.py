@@ -10,11 +10,11 @@ SHORT_SHARE, NOTES_SHARE = 0.95, 0.8
 
 
 def word_count(slide: Rendered) -> int:
-    """The words and numbers that the class sees. A formula is one, and a panel's controls none."""
+    """The words and numbers that the class sees. A formula is one, and a panel or a stage none."""
     page = BeautifulSoup(f"{slide.title} {slide.body}", "html.parser")
     for formula in page.select(".tex"):
         formula.string = "formula"
-    for panel in page.select(".block-panel"):
+    for panel in page.select(".block-panel, .block-stage"):
         panel.clear()
     for entry in page.select("th, td"):
         entry.append(" ")

@@ -35,7 +35,8 @@ window.MathJax = {
 };
 
 // reveal.js ignores keys while a control has the focus, so one touch of a slider would stop a
-// clicker. A control that was reached by Tab keeps the keys below. All others go to the deck.
+// clicker. A control that was reached by Tab keeps the keys below, and a button always keeps Enter.
+// All others go to the deck.
 const CONTROL_KEYS = ["ArrowUp", "ArrowDown", "Home", "End"];
 let usedPointer = false;
 addEventListener("pointerdown", () => (usedPointer = true), true);
@@ -43,6 +44,7 @@ addEventListener(
   "keydown",
   (event) => {
     if (event.key === "Tab") usedPointer = false;
+    if (event.target.matches?.(".frame button") && !["Tab", "Shift", "Enter"].includes(event.key)) event.target.blur();
     if (!event.target.matches?.(".frame input") || ["Tab", "Shift"].includes(event.key)) return;
     if (usedPointer || !CONTROL_KEYS.includes(event.key)) event.target.blur();
   },
@@ -56,17 +58,22 @@ for (const change of ["ready", "slidechanged"]) {
   });
 }
 
-// A slider that is moved in the speaker view moves for the class too. The preview is a frame in
-// the speaker's window, which the class's window opened.
+// A slider or a stage that is worked in the speaker view moves for the class too. The preview is a
+// frame in the speaker's window, which the class's window opened.
 const controlsOf = (slide) => [...slide.querySelectorAll(".frame input")];
-addEventListener("input", () => {
+const stageOf = (slide) => slide.querySelector(".spiderlab-stage")?.stage;
+const tellTheClass = () => {
   if (window === parent || !parent.opener) return;
   const controls = controlsOf(Reveal.getCurrentSlide()).map(({ value, checked }) => ({ value, checked }));
-  parent.opener.postMessage({ slide: Reveal.getIndices().h, controls }, "*");
-});
+  const moment = stageOf(Reveal.getCurrentSlide())?.moment;
+  parent.opener.postMessage({ slide: Reveal.getIndices().h, controls, moment }, "*");
+};
+addEventListener("input", tellTheClass);
+addEventListener("stagechange", tellTheClass);
 addEventListener("message", ({ source, data }) => {
   if (!data?.controls || source?.parent.opener !== window) return;
   const controls = controlsOf(Reveal.getSlide(data.slide));
   controls.forEach((control, place) => Object.assign(control, data.controls[place]));
   controls[0].dispatchEvent(new Event("input", { bubbles: true }));
+  if (data.moment) stageOf(Reveal.getSlide(data.slide)).moment = data.moment;
 });

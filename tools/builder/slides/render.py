@@ -10,6 +10,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from .. import stage
 from .cells import excerpt, named_cell, notebook_of
 from .prose import REFERENCE, prose_html
 from .tables import table_html, table_of
@@ -77,6 +78,15 @@ def _animation(block: Block, slide: Slide) -> str:
     return '<img alt="A team of spiders walks along its tracks." src="_static/slides/team.gif">'
 
 
+def _stage(block: Block, slide: Slide) -> str:
+    if block.text:
+        raise TalkError("@stage takes its options on indented lines, as in '  w: 8'")
+    try:
+        return stage.html(block.options)
+    except ValueError as error:
+        raise TalkError(str(error)) from None
+
+
 def _panel(block: Block, slide: Slide, panel: Panel | None) -> str:
     chapter = notebook_of(slide.talk, block.text).stem
     cell = named_cell(slide.talk, f"{chapter}/panel")
@@ -96,6 +106,7 @@ CONTENT = {
     "output": _output,
     "number": _number,
     "animation": _animation,
+    "stage": _stage,
 }
 
 

@@ -16,6 +16,7 @@ OPTIONS = {
     "output": ["from", "to"],
     "number": ["label"],
     "animation": [],
+    "stage": ["w", "d", "r", "legs", "seed"],
     "panel": ["w", "d", "r", "legs"],
     "reveal": [],
     "beside": [],

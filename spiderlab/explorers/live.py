@@ -1,0 +1,55 @@
+"""The stage: a simulator that runs in the browser. Its source is in the folder stage/."""
+
+import base64
+import json
+from pathlib import Path
+
+from IPython.display import HTML
+
+from .. import _checks, simulate
+from ..team import Team, checked
+from .animation import frame
+
+
+def stage_html(team: Team, seed: int = 1) -> str:
+    """A stage that needs no other file. Its script removes what is put at the comment "still"."""
+    _checks.whole("w on the stage", checked(team).w, 1, 24)
+    _checks.whole("d on the stage", team.d, 1, 12)
+    _checks.real("r on the stage", team.r, 0.01, 1)
+    settings = team._asdict() | {"seed": _checks.whole("seed", seed, 0, 2**32 - 1)}
+    folder = Path(__file__).with_name("stage")
+    script = "".join(path.read_text("utf-8") for path in sorted(folder.glob("*.js")))
+    style, page = ((folder / name).read_text("utf-8") for name in ("stage.css", "stage.html"))
+    return page.format(settings=json.dumps(settings), style=style, script=script)
+
+
+def live(team: Team, seed: int = 1) -> HTML:
+    """Show a team racing a lone leg, in a simulator that runs in the browser.
+
+    You can pause the race, step through it one hop at a time, and change w, d, r and the legs.
+    Beside it, 400 runs of each build up the mean displacement and a histogram. Once it is shown,
+    it needs no kernel. A viewer that runs no scripts shows a picture of the team in its place.
+
+    Parameters
+    ----------
+    team : Team
+        The team that it opens with. The sliders reach w = 24 and d = 12, and r from 0.01 to 1.
+    seed : int
+        A whole number below 2³². The same seed shows the same runs. The browser has its own random
+        numbers, so these are not the runs that `sl.events` gives for that seed.
+
+    Returns
+    -------
+    IPython.display.HTML
+        The stage. End a notebook cell with it to show it. Its `.data` is HTML for any web page.
+
+    Examples
+    --------
+    >>> import spiderlab as sl
+    >>> from spiderlab import explorers
+    >>> stage = explorers.live(sl.Team(w=8, d=4, r=0.1))
+    """
+    page = stage_html(team, seed)
+    png = base64.b64encode(frame(simulate.events(team, 100, seed=seed), 100)).decode()
+    still = f'<img alt="The team on its tracks at t = 100." src="data:image/png;base64,{png}">'
+    return HTML(page.replace("<!-- still -->", still))
