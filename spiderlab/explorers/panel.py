@@ -15,15 +15,22 @@ from .. import _checks, exact, plots, store
 from .._engine import RefusedError, time_limit
 from ..plots.theme import PALETTE
 from ..team import Team, is_frozen
+from . import limits
 from .picture import Picture, render
 
 # A panel should answer within a second, and drawing and sending the picture take the rest of it.
 _SAMPLING_SECONDS = 0.22
-# Below the readable count, two standard errors of a mean are over an eighth of the samples' spread.
-_FIRST_COUNT, _READABLE_COUNT, _USUAL_COUNT = 64, 256, 4096
-# The "effort" multiplies the time and the count above. It is 1 until Refine raises it.
+# With fewer samples than the least, two standard errors of a mean are over an eighth of the spread.
+_LEAST_COUNT, _USUAL_COUNT = 256, 4096
+# Without its first sample a panel has nothing to draw, so that may take this many times as long.
+# The panel waits longest as it opens, and for traces, whose cost has a bound.
+_PATIENCE, _MOST_PATIENCE = 3, 30
+# The "effort" multiplies the time and the usual count. It is 1 until Refine raises it.
 _REFINE_FACTOR, _MOST_EFFORT = 4, 256
-_PIN_COLOURS = [PALETTE[place] for place in (2, 3, 1, 5)]
+_PIN_COLOURS = [PALETTE[place] for place in (2, 3, 1, 4)]
+# The opening team's line is wide, so that it shows from under a curve that covers it.
+_OPENING_LINE = {"color": "#a6a6a6", "linewidth": 5, "linestyle": "-"}
+_ALERT: dict[str, Any] = {"size": 11, "color": PALETTE[1], "backgroundcolor": "white"}
 
 Result = tuple[pd.DataFrame, str]  # The numbers to draw, and a sentence about them.
 
@@ -35,26 +42,32 @@ class Curve(NamedTuple):
     data: pd.DataFrame
     line: dict[str, Any]
 
+    def shown_as(self, role: str, look: dict[str, Any]) -> "Curve":
+        return self._replace(line=self.line | look | {"label": f"{role}: {self.line['label']}"})
+
 
 class View(NamedTuple):
     """What one kind of panel computes and draws."""
 
     # Takes a team, a count of samples, and the values of any other controls as keywords.
     compute: Callable[..., Result]
-    # Takes the pinned curves, followed by the current one if there is one.
+    # Takes the opening team's curve, the pinned ones, and last the current one if there is one.
+    # It sets limits that do not depend on the teams.
     draw: Callable[[Figure, list[Curve]], None]
     samples: str = ""  # What the count counts, such as "traces". Empty if nothing is averaged.
     # Takes a team and the effort, and gives an answer that needs no sampling, if there is one.
     solve: Callable[[Team, int], Result | None] = lambda team, effort: None
     advice: Callable[[Team], str] = lambda team: ""  # What else to try if sampling is too slow.
+    least_count: int = _LEAST_COUNT
 
 
 class Panel(Picture):
     """Sliders for a team, and a picture that follows them.
 
-    Get one from a function such as `explorers.periods`, and end a notebook cell with it. A panel
-    that samples takes as many samples as fit in a moment, so their number varies, and it says when
-    they are too few to read. A saved notebook keeps the last picture.
+    Get one from a function such as `explorers.periods`, and end a notebook cell with it. The axes
+    stand still while the team changes, and the team that the panel opened with stays in the picture
+    in grey. A panel that samples takes as many samples as fit in a moment, but at least 256, so
+    their number varies. A saved notebook keeps the last picture.
 
     Attributes
     ----------
@@ -79,9 +92,12 @@ class Panel(Picture):
     def __init__(self, view: View, team: Team, controls: dict[str, Any]) -> None:
         self._view, self._first_team, self.controls = view, team, controls
         self._pinned: list[Curve] = []
+        self._opening: Curve | None = None
+        self._is_open = False
+        self._limits: dict[int, dict[str, Any]] = {}  # Refitted ones, by the place of their axes.
         self._status = widgets.HTML(layout={"min_height": "30px"})
 
-        actions = {"Pin": self.pin, "Unpin all": self.unpin}
+        actions = {"Pin": self.pin, "Unpin all": self.unpin, "Refit axes": self.refit}
         actions |= {"Refine": self.refine} if view.samples else {}
         buttons = [widgets.Button(description=name, layout={"width": "91px"}) for name in actions]
         for button in buttons:
@@ -94,6 +110,7 @@ class Panel(Picture):
         # The first run may compile the simulator, which must not count against a time limit.
         self._sample(Team(2, 2, 0.5), 2)
         self._update(effort=1)
+        self._opening, self._is_open = self._current, True
 
     @property
     def team(self) -> Team:
@@ -132,6 +149,20 @@ class Panel(Picture):
         self._pinned = []
         self.image.value = render(self._paint)
 
+    def refit(self) -> None:
+        """Fit the axes to the curves in the picture, as the button "Refit axes" does.
+
+        The axes then stand still at their new limits. Use it when a curve leaves the frame, or is
+        too small to see.
+
+        Examples
+        --------
+        >>> from spiderlab import explorers
+        >>> panel = explorers.theory()
+        >>> panel.refit()
+        """
+        self.image.value = render(lambda figure: self._paint(figure, refit=True))
+
     def refine(self) -> None:
         """Sample again for four times as long as before, up to about a minute.
 
@@ -168,15 +199,6 @@ class Panel(Picture):
             raise ValueError("There is no picture to save. Move a slider, or press Refine.")
         store.write_atomically(file, render(self._paint, kind=kind[1:], dpi=300))
 
-    def _frame(self, team: Team, count: int, dpi: int = 110) -> tuple[bytes | None, str]:
-        """A PNG for the book and the slides, with its sentence; or None, with the reason.
-
-        It takes exactly `count` samples and sets no time limit, so all machines draw the same.
-        The figure is narrower than in a notebook, which makes its text larger on a slide.
-        """
-        sentence = self._compute(team, count)
-        return (render(self._paint, width=9, dpi=dpi) if self._current else None), sentence
-
     def _update(self, effort: int) -> None:
         self._effort = effort
         try:
@@ -196,7 +218,7 @@ class Panel(Picture):
         self._current: Curve | None = None
         self.data = pd.DataFrame()
         if is_frozen(team):
-            return "Two-legged spiders cannot move on a tether of 1: S = 2 and D = 0. Lengthen it."
+            return "Two-legged spiders cannot move on a tether of 1. Lengthen it."
         try:
             self.data, sentence = self._view.solve(team, self._effort) or (
                 self._sample(team, count) if count else self._sample_in_time(team)
@@ -210,7 +232,7 @@ class Panel(Picture):
         words["legs"] = "1 leg" if team.legs == 1 else "2 legs"
         words["rebind"] = "" if team.rebind else "no rebinding"
         label = ", ".join(word for name, word in words.items() if word and name in self.controls)
-        line = {"label": label + self.data.attrs.get("label", ""), "color": "#222222"}
+        line = {"label": label + self.data.attrs.get("label", ""), "color": PALETTE[0]}
         self._current = Curve(team, self.data, plots.style(team.legs) | line)
         return sentence
 
@@ -221,17 +243,15 @@ class Panel(Picture):
         if not self._view.samples:
             return data, sentence
         size = data.attrs.setdefault("size", f"{count:,} {self._view.samples}")
-        if count < _READABLE_COUNT:
-            data.attrs["size"] = size = f"{size}: too small a sample to read"
-            sentence += " Press Refine for a larger sample."
         return data, f"{size.capitalize()}. {sentence}"
 
     def _sample_in_time(self, team: Team) -> Result:
         """Take a small sample, and then as large a one as its speed says will fit in the time."""
         seconds, most = self._effort * _SAMPLING_SECONDS, self._effort * _USUAL_COUNT
         began = time.monotonic()
-        count, deadline = _FIRST_COUNT, began + seconds
-        with time_limit(2 * seconds):  # Twice as long, since without it there is nothing to draw.
+        count, deadline = self._view.least_count, began + seconds
+        patience = _PATIENCE if self._is_open and self._view.samples != "traces" else _MOST_PATIENCE
+        with time_limit(max(2 * seconds, patience * _SAMPLING_SECONDS)):
             result = self._sample(team, count)
         with contextlib.suppress(TimeoutError), time_limit(deadline - time.monotonic()):
             while True:
@@ -240,7 +260,7 @@ class Panel(Picture):
                 growth = min(most / count, 0.7 * (deadline - now) / max(now - began, 1e-3))
                 if growth < 1.5:
                     break
-                count, began = _FIRST_COUNT * round(count * growth / _FIRST_COUNT), now
+                count, began = 64 * round(count * growth / 64), now
                 result = self._sample(team, count)
         return result
 
@@ -248,21 +268,37 @@ class Panel(Picture):
         """The pinned curves, without the one that the current curve would cover."""
         return [c for c in self._pinned if not self._current or c.line != self._current.line]
 
-    def _paint(self, figure: Figure) -> None:
-        curves = [
-            pin._replace(line=pin.line | {"label": f"pinned: {pin.line['label']}", "color": colour})
-            for pin, colour in zip(self._other_pins(), _PIN_COLOURS, strict=False)
-        ]
-        curves += [self._current] if self._current else []
+    def _curves(self) -> list[Curve]:
+        """The opening team's curve, the pinned ones and the current one, each in its own look."""
+        pins = zip(self._other_pins(), _PIN_COLOURS, strict=False)
+        curves = [pin.shown_as("pinned", {"color": colour}) for pin, colour in pins]
+        if self._opening and not (self._current and self._current.line == self._opening.line):
+            curves.insert(0, self._opening.shown_as("opened with", _OPENING_LINE))
+        return [*curves, self._current] if self._current else curves
+
+    def _paint(self, figure: Figure, refit: bool = False) -> None:
+        curves = self._curves()
         # The legend stands above the axes, where it covers nothing. Each of its rows adds height.
         figure.set_figheight(height := 3.6 + 0.25 * max(1, (len(curves) + 1) // 2))
         figure.subplots_adjust(left=0.1, bottom=0.62 / height, top=3.25 / height)
+        # The sample's size is in the picture too, since that may be seen without the status line.
+        size = self.data.attrs.get("size", "") if self._current else "no curve for this team"
+        figure.text(0.995, 3.35 / height, size, size=12, ha="right")
         if not curves:
             return
         self._view.draw(figure, curves)
+        for place, ax in enumerate(figure.axes):
+            # As the panel opens, its axes make room for that team, wherever its curves lie.
+            if refit or (not self._is_open and limits.ways_out(ax)):
+                self._limits[place] = limits.fitted(ax)
+            ax.set(**self._limits.get(place, {}))
+            if arrows := limits.ways_out(ax):
+                ax.text(0.04, 0.92, f"leaves the frame {arrows}", transform=ax.transAxes, **_ALERT)
         lines = {line.get_label(): line for ax in figure.axes for line in ax.lines}
         handles = [lines[curve.line["label"]] for curve in curves]
-        points = 12 if len(curves) == 1 else 10  # Two long labels must fit side by side.
-        figure.legend(handles=handles, loc="upper left", ncols=2, fontsize=points, borderpad=0)
-        # The sample's size is in the picture too, since that may be seen without the status line.
-        figure.text(0.995, 3.35 / height, self.data.attrs.get("size", ""), size=12, ha="right")
+        # A goal or a unit is named only if the curves differ in it, so that two labels fit a row.
+        endings = {curve.data.attrs.get("label", "") for curve in curves}
+        common = endings.pop() if len(endings) == 1 and len(curves) > 1 else ""
+        labels = [curve.line["label"].removesuffix(common) for curve in curves]
+        points = 11 if max(map(len, labels)) < 50 else 9
+        figure.legend(handles, labels, loc="upper left", ncols=2, fontsize=points, borderpad=0)

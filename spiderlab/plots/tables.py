@@ -96,7 +96,6 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None, *, words: bool = 
     matrix = _tables.grid("matrix", matrix, "lagging", "leading").fillna("")
     if not matrix.isin(list(_STATE_COLOURS)).all(axis=None):
         raise ValueError("matrix must be from sl.theory.state_matrix, and hold S, L, B and D")
-    words = _checks.flag("words", words)
     ax, codes = axes(ax), matrix.map(list(_STATE_COLOURS).index).to_numpy(int)
     colours = ListedColormap(list(_STATE_COLOURS.values()))
     ax.pcolormesh(matrix.columns, matrix.index, codes, cmap=colours, vmin=0, vmax=4)
@@ -104,7 +103,7 @@ def state_matrix(matrix: pd.DataFrame, ax: Axes | None = None, *, words: bool = 
     every = 1 + matrix.shape[1] // 20
     for row, labels in matrix.iterrows():
         texts = labels.iloc[::every]
-        if words:
+        if _checks.flag("words", words):
             texts = labels[labels != ""].map(_STATE_WORDS)
             texts = texts.iloc[len(texts) // 2 :].head(1)
         for column, text in texts[texts != ""].items():

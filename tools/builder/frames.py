@@ -20,15 +20,16 @@ ROOT = Path(__file__).resolve().parents[2]
 CACHE = ROOT / "build" / "frames"
 # "small" has each panel's first frame and one step of its first slider, for a quick look or a test.
 GRID_SIZES = ("full", "small", "none")
-_CODE = ("spiderlab/explorers/views.py", "tools/builder/painter.py", "tools/builder/pictures.py")
+_CODE = ("spiderlab/explorers/views.py", "tools/builder/painter.py")
 _LIBRARIES = ("matplotlib", "seaborn", "pillow")
 _DATA = {"08-the-long-run": "data/long_run.parquet"}
 _FRAMES_WORTH_A_WORKER = 30
 
 
 class Frame(NamedTuple):
-    picture: bytes | None  # A PNG, or None if the team has no result.
-    sentence: str  # What the picture shows, or why there is none.
+    picture: bytes  # A PNG.
+    sentence: str  # The numbers that stand above it.
+    alt: str  # What it shows, for a reader who cannot see it.
 
 
 class Order(NamedTuple):
@@ -44,8 +45,7 @@ def panel_code(chapter: str) -> str:
     # Not with nbformat, which each worker would take seconds to import.
     cells = json.loads((ROOT / "notebooks" / f"{chapter}.ipynb").read_bytes())["cells"]
     code = {cell["id"]: "".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"}
-    first, *rest = code.values()
-    return f"{first}\n{[source for source in rest if 'explorers.' in source][-1]}"
+    return f"{next(iter(code.values()))}\n{code['panel']}"
 
 
 def _digest(*parts: Any) -> str:
@@ -72,7 +72,7 @@ def _read(file: Path) -> Any:
 
 def _keep(file: Path, content: Any) -> None:
     partial = file.with_suffix(f".{os.getpid()}")  # Another build may be reading the file.
-    partial.write_text(json.dumps(content))
+    partial.write_text(json.dumps(content), "utf-8")
     partial.replace(file)
 
 
@@ -88,8 +88,8 @@ def _opening(code: str, folder: Path) -> dict[str, Any]:
 def _paint(order: Order) -> None:
     from . import painter
 
-    picture, sentence = painter.paint(order.code, order.setting)
-    _keep(order.file, [base64.b64encode(picture or b"").decode(), sentence])
+    picture, sentence, alt, *_ = painter.paint(order.code, order.setting)
+    _keep(order.file, [base64.b64encode(picture).decode(), sentence, alt])
 
 
 def _painted(orders: list[Order]) -> Iterator[None]:
@@ -132,7 +132,7 @@ def draw(size: str = "full") -> dict[str, tuple[Setting, dict[str, Frame]]]:
         code = panel_code(chapter)
         opening = _opening(code, folder)
         starts[chapter] = {name: opening[name] for name in grid.controls()}
-        fixed = sorted(item for item in opening.items() if item[0] not in starts[chapter])
+        fixed = sorted(opening.items())  # Every frame shows the opening team too.
         data = _digest((ROOT / _DATA[chapter]).read_bytes()) if chapter in _DATA else ""
         for setting in _settings(chapter, starts[chapter], size):
             name = frame_name(setting)
@@ -149,6 +149,6 @@ def draw(size: str = "full") -> dict[str, tuple[Setting, dict[str, Frame]]]:
 
     drawn: dict[str, dict[str, Frame]] = {chapter: {} for chapter in GRIDS}
     for (chapter, name), order in orders.items():
-        picture, sentence = _read(order.file)
-        drawn[chapter][name] = Frame(base64.b64decode(picture) or None, sentence)
+        picture, *words = _read(order.file)
+        drawn[chapter][name] = Frame(base64.b64decode(picture), *words)
     return {chapter: (starts[chapter], drawn[chapter]) for chapter in GRIDS}

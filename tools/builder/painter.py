@@ -2,28 +2,72 @@
 
 import ast
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
 
 import spiderlab as sl
-from spiderlab._engine import RefusedError
-from spiderlab.explorers import Panel, views
+from spiderlab.explorers import Panel, limits, views
+from spiderlab.explorers.picture import render
 
+from . import descriptions
 from .pictures import in_256_colours
 
-DPI = 140
-# A frame gets as many samples as fit in this many hops, within the two limits on their count.
-HOPS = 170_000_000
-LEAST_COUNT, MOST_COUNT = 256, 4096
+# The figure is narrower than in a notebook, which makes its text larger on a slide.
+WIDTH, DPI = 9, 140
+# The samples in a frame, by the function that takes them.
+COUNTS = {"_periods": 8192, "_terminal": 8192, "_superdiffusion": 4096, "_delivery": 2048}
+CROWDED_TRACES = 512
 # A panel solves chains of up to 20,000 states for each unit of its effort.
 EFFORT = 7
-_PILOT_COUNT = 64
-_TOO_SLOW = "This team has no picture, as it would take too long to compute."
-_NOT_STORED = "This team has no picture: the stored map stops before teams this crowded."
 
 
-@cache
+class Painting(NamedTuple):
+    picture: bytes
+    sentence: str
+    alt: str
+    figure: Figure
+    data: pd.DataFrame
+
+
+def _periods_or_refusal(compute: Any, team: sl.Team, count: int) -> Any:
+    # Periods lengthen so steeply with w and 1/r that the sampling may not end beyond these.
+    if not ((team.w <= 4 and team.r >= 0.01) or (team.w <= 8 and team.r >= 0.05)):
+        raise ValueError(f"{team} would take too long to compute. Take it off builder/grids.py.")
+    return compute(team, count)
+
+
+def _typical_run(team: sl.Team, count: int, seed: int) -> Any:
+    return views._run(team, count, views._typical(team))
+
+
+def _crowded_team(team: sl.Team, count: int) -> Any:
+    """What plain runs show of a team that is beyond the long-run map."""
+    times = np.geomspace(10, 1e4, 25)
+    summary = sl.msd(sl.trajectories(team, CROWDED_TRACES, times, seed=0, progress=False))
+    summary["lead"], summary["lead_se"] = (
+        summary[name] / times**0.5 for name in ("mean", "mean_se")
+    )
+    summary.attrs["size"] = f"{CROWDED_TRACES:,} traces"
+    moved = views._displacement(*summary[["mean", "mean_se"]].iloc[-1])
+    reason = "This crowded team is beyond the map of the law, so it was simulated, to t = 10⁴ only."
+    return summary, f"{reason} There, {moved}."
+
+
+def _without_a_clock(view: Any) -> Any:
+    """The view, changed so that it needs neither a time limit nor the controls of JupyterLab."""
+    if view.compute is views._run:
+        return view._replace(compute=_typical_run)
+    if view.compute is views._sample_law:  # An effort of 0 reads the map, and solves nothing.
+        return view._replace(solve=lambda team, _: view.solve(team, 0), compute=_crowded_team)
+    if view.samples == "periods":
+        return view._replace(compute=partial(_periods_or_refusal, view.compute))
+    return view
+
+
 def panel_of(code: str) -> Panel:
     """The panel that a chapter's code ends in."""
     *lines, last = ast.parse(code).body
@@ -31,7 +75,6 @@ def panel_of(code: str) -> Panel:
     with matplotlib.rc_context():
         exec(ast.unparse(ast.Module(lines, [])), names)
         panel: Panel = eval(ast.unparse(last), names)
-    panel._effort = EFFORT
     return panel
 
 
@@ -42,54 +85,32 @@ def opening(code: str) -> dict[str, Any]:
     return values | panel.team._asdict() | {"kind": panel._view.draw.__name__}
 
 
-def _refuse(reason: str, *_: Any, **__: Any) -> Any:
-    raise RefusedError(reason)
-
-
-def _count(team: sl.Team, duration: float) -> int:
-    """The most samples of this duration that fit, as a power of two, or 0 if too few do."""
-    count = MOST_COUNT
-    while count >= LEAST_COUNT and count * duration * team.w * team.legs > HOPS:
-        count //= 2
-    return count if count >= LEAST_COUNT else 0
-
-
-def _count_of_periods(team: sl.Team) -> int:
-    # Periods lengthen so steeply with w and 1/r that even a pilot may not end beyond these.
-    if not ((team.w <= 4 and team.r >= 0.01) or (team.w <= 8 and team.r >= 0.05)):
-        return 0
-    pilot = sl.boundary_periods(team, _PILOT_COUNT, seed=0, progress=False)
-    return _count(team, pilot["duration"].mean())
-
-
-def _typical_run(team: sl.Team, count: int, seed: int) -> Any:
-    return views._run(team, count, views._typical(team))
-
-
-def paint(code: str, setting: dict[str, float]) -> tuple[bytes | None, str]:
-    """The picture for one setting of the controls and its sentence, or None and the reason."""
+@cache
+def _prepared(code: str) -> tuple[Panel, int]:
+    """The panel with its grey curve from a fixed count of samples, and that count."""
     panel = panel_of(code)
-    view = chosen = panel._view
-    team, count = panel.team._replace(**setting), 1
-    if view.compute is views._run:
-        chosen = view._replace(compute=_typical_run)
-    elif view.compute is views._sample_law:  # Only the stored map, which an effort of 0 leaves.
-        stored = lambda team, effort: view.solve(team, 0)  # noqa: E731
-        chosen = view._replace(solve=stored, compute=partial(_refuse, _NOT_STORED))
-    elif view.samples == "periods":
-        count = _count_of_periods(team)
-    elif view.compute is views._superdiffusion:
-        count = _count(team, 1e4)
-    elif view.compute is views._delivery:
-        count = _count(
-            team, max(100 * panel.controls["sites"].value, panel.controls["deadline"].value)
-        )
-    if not count:
-        count, chosen = 1, view._replace(compute=partial(_refuse, _TOO_SLOW))
-    panel._view = chosen
-    try:
-        with matplotlib.style.context("default"):  # Not the settings of whoever builds.
-            picture, sentence = panel._frame(team, count, DPI)
-    finally:
-        panel._view = view
-    return picture and in_256_colours(picture), sentence.strip()
+    count = COUNTS.get(panel._view.compute.__name__, 1)
+    panel._view, panel._effort, panel._limits = _without_a_clock(panel._view), EFFORT, {}
+    panel._compute(panel.team, count)
+    panel._opening = panel._current
+    return panel, count
+
+
+def paint(code: str, setting: dict[str, float]) -> Painting:
+    """The picture for one setting of the controls, with its words and its numbers."""
+    panel, count = _prepared(code)
+    team = panel.team._replace(**setting)
+    sentence = panel._compute(team, count).strip()
+    if not panel._current:
+        raise ValueError(f"{team} has no picture. Take it off builder/grids.py. {sentence}")
+    figures = []
+
+    def draw(figure: Figure) -> None:
+        panel._paint(figure)
+        figures.append(figure)
+
+    with matplotlib.style.context("default"):  # Not the settings of whoever builds.
+        picture = in_256_colours(render(draw, width=WIDTH, dpi=DPI))
+    is_cut = any(map(limits.ways_out, figures[0].axes))
+    alt = descriptions.of_frame(panel._view.draw.__name__, panel._curves(), is_cut)
+    return Painting(picture, sentence, alt, figures[0], panel.data)

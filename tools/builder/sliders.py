@@ -42,7 +42,8 @@ def panel_html(chapter: str, **start: float) -> str:
         f'<form class="sliders-controls" autocomplete="off">{ranges}'
         f'<div class="sliders-legs" role="radiogroup" aria-label="legs"><span>legs</span>{legs}'
         '</div></form><p class="sliders-sentence" aria-live="polite"></p>'
-        '<div class="sliders-window"><img class="sliders-picture" alt=""></div></div>'
+        '<div class="sliders-window"><img class="sliders-picture"'
+        ' alt="The picture for the team that the sliders are set to."></div></div>'
         # The list of frames is a script, since a page in a folder may not fetch a file.
         f'<script src="frames/{chapter}/frames.js"></script>'
         '<script src="_static/sliders.js"></script>'
@@ -59,9 +60,8 @@ def write(out: Path, grid: str = "full") -> None:
         folder.mkdir(parents=True, exist_ok=True)
         listing = {}
         for name, frame in drawn.items():
-            listing[name] = {"sentence": frame.sentence, "has_picture": bool(frame.picture)}
-            if frame.picture:
-                (folder / f"{name}.png").write_bytes(frame.picture)
+            listing[name] = {"sentence": frame.sentence, "alt": frame.alt}
+            (folder / f"{name}.png").write_bytes(frame.picture)
         opening = {name: in_digits(value) for name, value in start.items()}
         content = json.dumps({"start": opening, "frames": listing})
         script = f'(window.spiderlabFrames ??= {{}})["{chapter}"] = {content};\n'

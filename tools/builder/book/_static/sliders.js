@@ -21,13 +21,13 @@ for (const panel of document.querySelectorAll(".sliders:not([data-ready])")) {
     });
     setting.push(["legs", legs.value]);
     const name = setting.map((pair) => pair.join("")).join("-");
-    const frame = drawn.frames[name] ?? { sentence: "This build has only a few of the pictures." };
-    sentence.textContent = frame.sentence;
+    const frame = drawn.frames[name];
+    sentence.textContent = frame?.sentence ?? "This build has only a few of the pictures.";
     // With no picture to show, the last one keeps its room, so that the page does not jump.
-    picture.style.visibility = frame.has_picture ? "" : "hidden";
-    if (frame.has_picture) {
+    picture.style.visibility = frame ? "" : "hidden";
+    if (frame) {
       picture.src = `frames/${chapter}/${name}.png`;
-      picture.alt = `The picture for ${setting.map((pair) => pair.join(" = ")).join(", ")}`;
+      picture.alt = frame.alt;
     }
   };
 
