@@ -1,6 +1,6 @@
 """The speed of the stage's simulator in Chromium, against the baseline in the same run.
 
-Both sides count the processor time of their one thread, and each counts with its best of five turns.
+Each side counts the processor time of its one thread, in the best of five turns.
 """
 
 import shutil

@@ -8,7 +8,6 @@ import nbformat
 import pytest
 from builder import homework
 from builder.grids import GRIDS
-from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
 
@@ -37,6 +36,7 @@ CUT_OFF = """article => [...article.querySelectorAll("pre, table, img, div.math"
 
 def figures(name):
     cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    cells = [cell for cell in cells if "stage" not in cell.metadata.get("tags", [])]
     return sum("image/png" in o.get("data", {}) for cell in cells for o in cell.get("outputs", []))
 
 
@@ -83,10 +83,15 @@ def test_code_is_folded_as_in_jupyterlab(handouts, page):
 
 
 @pytest.mark.usefixtures("no_maths")
-def test_the_animation_plays(handouts, page):
+def test_the_stage_plays_once_it_is_in_sight(handouts, page):
     page.goto((handouts / "00-the-model.html").as_uri())
-    with Image.open(handouts / page.locator("img[src$='.gif']").get_attribute("src")) as animation:
-        assert animation.n_frames > 50
+    clock = page.locator(".stage-time")
+    expect(clock).to_have_text("0.00")
+    clock.scroll_into_view_if_needed()
+    expect(clock).not_to_have_text("0.00")
+    page.goto((handouts / "stage.html").as_uri())
+    page.locator("article a[href='live.html']").first.click()
+    expect(clock).not_to_have_text("0.00")
 
 
 def test_the_front_page_search_and_reference(handouts, page):

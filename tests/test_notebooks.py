@@ -36,7 +36,7 @@ def test_a_chapter_reads_well_without_a_kernel(path):
 
 
 def test_each_chapter_links_to_the_next():
-    assert len(PATHS) == 11
+    assert len(PATHS) == 12
     for path, following in pairwise(PATHS):
         assert f"({following.name})" in cells(path, "markdown")[-1].source
 
@@ -44,7 +44,7 @@ def test_each_chapter_links_to_the_next():
 @each_chapter
 def test_a_panel_is_named_and_has_a_grid(path):
     shown = [c for c in cells(path, "code") if "explorers." in c.source]
-    panels = [cell.id for cell in shown if "animation" not in cell.metadata.get("tags", [])]
+    panels = [c.id for c in shown if not {"animation", "stage"} & {*c.metadata.get("tags", [])}]
     paragraphs = [cell.id for cell in cells(path, "markdown") if cell.id == "explore"]
     assert panels + paragraphs == (["panel", "explore"] if path.stem in GRIDS else [])
 

@@ -65,7 +65,7 @@ def test_a_talk_has_its_length_shape_and_notes(name):
 
 def assert_keys_go_through(page, name, keys):
     """Press the keys in turn to the end of the talk, and click a slider wherever there is one."""
-    with_panel = [each.slide.has("panel") for each in slides_of(name)]
+    with_panel = [each.slide.has("panel") or each.slide.has("stage") for each in slides_of(name)]
     for expected, key in zip(places(name), cycle(keys)):
         assert place(page) == expected, key
         if with_panel[expected[0]]:
@@ -84,7 +84,8 @@ def test_every_slide_is_reached_in_order_fits_and_can_be_read(name, handouts, pa
     assert screens.screen_faults(page) == []
     assert page.locator(".tex:not(:has(svg))").count() == 0
     words = page.locator(".slides").evaluate(
-        """slides => { slides.querySelectorAll("pre, code, svg").forEach(part => part.remove());
+        """slides => {
+            slides.querySelectorAll("pre, code, svg, style, script").forEach(part => part.remove());
             return slides.textContent }"""
     )
     assert not re.findall(f".{{0,30}}(?:{RAW}).{{0,30}}", words, re.MULTILINE)
@@ -143,6 +144,52 @@ def test_a_slider_works_by_keyboard_and_never_holds_a_clicker_up(handouts, page)
         page.keyboard.press(key)
         assert place(page) == places(name)[places(name).index(start) + 1], key
         assert int(slider.input_value()) == abs(value - 1)
+
+
+def show_stage(page, name):
+    page.evaluate("name => Reveal.slide(Reveal.getIndices(window[name]).h)", f"slide-{name}")
+    return page.locator(f"#slide-{name}")
+
+
+@pytest.mark.slow
+def test_a_stage_runs_only_on_its_slide_and_leaves_the_deck_its_keys(handouts, page):
+    opened(page, handouts, "00-the-model")
+    slide = show_stage(page, "race")
+    expect(slide.locator(".stage-time")).not_to_have_text("0.00")
+    number = place(page)[0]
+    for key in FORWARD:
+        show_stage(page, "race").get_by_role("button", name="Play").click()
+        page.keyboard.press(key)
+        assert place(page)[0] == number + 1, key
+    page.wait_for_function("!document.querySelector('#slide-race .spiderlab-stage').stage.isAwake")
+    expect(slide.locator("[name=play]")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator("#slide-in-motion .stage-time")).to_have_text("0.00")
+
+
+@pytest.mark.slow
+def test_the_push_goes_as_its_notes_say_and_the_class_sees_what_the_speaker_does(handouts, page):
+    opened(page, handouts, "00-the-model")
+    slide = show_stage(page, "in-motion")
+    with page.expect_popup() as popup:
+        page.keyboard.press("s")
+    preview = popup.value.frame_locator("#current-slide iframe").locator("#slide-in-motion.present")
+    for button in ("Pause", "Restart", "Until taut"):
+        preview.get_by_role("button", name=button).press("Enter")
+    said = slide.locator(".stage-commentary")
+    expect(said).to_contain_text("taut, with an anchor at the front")
+    expect(slide.locator(".stage-time")).to_have_text("36")
+    for sentence, sites in [
+        ("It could go back, stay or go forward. It stayed.", [3, 0, 2]),
+        ("It could stay or go forward. It went forward, onto substrate.", [3, 1, 2]),
+        ("It went forward.", [3, 1, 3]),
+        ("It went forward, onto substrate.", [3, 1, 4]),
+        ("An anchored leg cleaved its site.", [4, 1, 4]),
+    ]:
+        preview.get_by_role("button", name="Step").press("Enter")
+        expect(said).to_contain_text(sentence)
+        shown = "root => [...root.stage.race.team.shown.sites]"
+        assert slide.locator(".spiderlab-stage").evaluate(shown) == sites
+    popup.value.close()
 
 
 @pytest.mark.slow

@@ -123,6 +123,9 @@ def test_a_number_goes_in_titles_maths_and_notes(root):
         ("@code printed\n  from: second", "no line holds 'second'"),
         ("@number 42", "from the notebook"),
         ("@picture picture", "no @picture"),
+        ("@stage\n  w: 25", "w on the stage must be a whole number from 1 to 24"),
+        ("@stage\n  r: <b>", "takes numbers for w, d, r, legs, seed, not r: <b>"),
+        ("@stage w=3", "options on indented lines"),
         ("```python", "code comes from the notebook"),
         ("@slide 01/gone", "no slide 'gone'"),
     ],
@@ -186,6 +189,19 @@ def test_a_build_without_solutions_leaves_out_their_slides(root):
 def test_a_panel_opens_with_the_team_that_the_slide_names(root):
     [slide] = built(root, "## Try\n@panel\n  w: 2", panel=lambda name, w: f"{name} with {w:g}")
     assert "01-small with 2" in slide.body
+
+
+def test_a_stage_opens_with_its_team_and_has_no_words(root):
+    [slide] = built(root, "## Try\n@stage\n  w: 2\n  r: 0.05\n  legs: 2")
+    assert '{"w": 2, "d": 4, "r": 0.05, "legs": 2,' in slide.body
+    assert checks.word_count(slide) == 1
+
+
+def test_an_animation_shows_a_gif_that_is_in_the_folder(root):
+    source = body(root, "@animation").img["src"]
+    write_decks(root / "out", root=root)
+    with Image.open(root / "out" / source) as animation:
+        assert animation.n_frames > 50
 
 
 def test_words_are_counted_in_titles_tables_and_code_but_not_in_notes(root):

@@ -1,7 +1,9 @@
 """Run the notebooks named, or all of them, and store them as they are committed."""
 
+import argparse
 import base64
 import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -17,6 +19,7 @@ SHARP_FIGURES = "--InlineBackend.figure_formats=retina"
 # With this much time, a panel's stored picture has its full sample on a slow machine too.
 FULL_PANELS = "--IPKernelApp.code_to_run=import spiderlab.explorers.panel as _panel\n"
 FULL_PANELS += "_panel._SAMPLING_SECONDS = 60"
+STILL_OF_A_STAGE = re.compile(r'class="spiderlab-stage".*?image/png;base64,([^"]+)', re.DOTALL)
 
 
 def run(path: Path) -> None:
@@ -27,8 +30,10 @@ def run(path: Path) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             data = output.get("data", {})
-            # A panel is stored as a plain picture, which any viewer shows, trusted or not.
+            # A panel or a stage is stored as a plain picture, which even an untrusted copy shows.
             data.pop(LIVE_WIDGET, None)
+            if still := STILL_OF_A_STAGE.search(data.get("text/html", "")):
+                data["image/png"] = still[1]
             if "image/png" in data:
                 data.pop("text/html", None)
                 png = in_256_colours(base64.b64decode(data["image/png"]))
@@ -39,7 +44,9 @@ def run(path: Path) -> None:
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
-    for path in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("*.ipynb"))):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", type=Path, help="such as notebooks/00-the-model.ipynb")
+    for path in parser.parse_args().paths or sorted(NOTEBOOKS.glob("*.ipynb")):
         began = time.perf_counter()
         run(path)
         print(f"{path.name}: {time.perf_counter() - began:.0f} s", flush=True)

@@ -11,7 +11,7 @@ from ..team import Team, checked
 from .animation import frame
 
 
-def stage_html(team: Team, seed: int = 1) -> str:
+def stage_html(team: Team, seed: int = 19) -> str:
     """A stage that needs no other file. Its script removes what is put at the comment "still"."""
     _checks.whole("w on the stage", checked(team).w, 1, 24)
     _checks.whole("d on the stage", team.d, 1, 12)
@@ -23,7 +23,7 @@ def stage_html(team: Team, seed: int = 1) -> str:
     return page.format(settings=json.dumps(settings), style=style, script=script)
 
 
-def live(team: Team, seed: int = 1) -> HTML:
+def live(team: Team, seed: int = 19) -> HTML:
     """Show a team racing a lone leg, in a simulator that runs in the browser.
 
     You can pause the race, step through it one hop at a time, and change w, d, r and the legs.
@@ -36,7 +36,8 @@ def live(team: Team, seed: int = 1) -> HTML:
         The team that it opens with. The sliders reach w = 24 and d = 12, and r from 0.01 to 1.
     seed : int
         A whole number below 2³². The same seed shows the same runs. The browser has its own random
-        numbers, so these are not the runs that `sl.events` gives for that seed.
+        numbers, so these are not the runs that `sl.events` gives for that seed. The default
+        gives a typical race for w = 8, d = 4 and r = 0.1.
 
     Returns
     -------

@@ -6,7 +6,7 @@ from pathlib import Path
 from spiderlab import Team
 from spiderlab.explorers.live import stage_html
 
-OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": 1}
+OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": 19}
 PAGE = Path(__file__).with_name("live.html")
 
 
@@ -25,11 +25,11 @@ def html(options: dict[str, str]) -> str:
 
 def cell_html(source: str) -> str:
     """The stage that a chapter's cell shows."""
-    call = re.fullmatch(r"explorers\.live\(sl\.Team\((w=.*, d=.*, r=.*)\)(.*)\)", source)
-    if not call:
-        example = "explorers.live(sl.Team(w=8, d=4, r=0.1))"
+    team = r"w=\d+, d=\d+, r=[\d.]+(, legs=\d)?"
+    if not re.fullmatch(rf"explorers\.live\(sl\.Team\({team}\)(, seed=\d+)?\)", source):
+        example = "explorers.live(sl.Team(w=8, d=4, r=0.1, legs=2), seed=1)"
         raise ValueError(f"A cell with the tag 'stage' must be one line, such as {example}.")
-    return html(dict(re.findall(r"(\w+)=([^,]*)", call[1] + call[2])))
+    return html(dict(re.findall(r"(\w+)=([\d.]+)", source)))
 
 
 def write(site: Path) -> None:

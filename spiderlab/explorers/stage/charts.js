@@ -7,8 +7,8 @@ const SCALES = [
   { until: 100, tick: 2, bin: 1 },
   { until: 300, tick: 5, bin: 2 },
   { until: 1000, tick: 15, bin: 4 },
-  { until: 3000, tick: 30, bin: 8 },
-  { until: 10000, tick: 100, bin: 20 },
+  { until: 3000, tick: 40, bin: 8 },
+  { until: 10000, tick: 120, bin: 20 },
 ];
 const scaleAt = (time) => SCALES.find(({ until }) => time <= until);
 
@@ -18,8 +18,8 @@ function drawMeans(canvas, race, earlier) {
   const { until, tick } = scaleAt(race.time);
   const [left, right, top, bottom] = [2, pen.width - 0.3, 0.6, pen.height - 1.3];
   const x = (time) => left + ((right - left) * time) / until;
-  const y = (mean) => bottom - ((bottom - top) * (mean / tick + 0.5)) / 3.5;
-  for (const mean of [0, tick, 2 * tick, 3 * tick]) {
+  const y = (mean) => bottom - ((bottom - top) * (mean / tick + 0.4)) / 2.6;
+  for (const mean of [0, tick, 2 * tick]) {
     pen.path([[left, y(mean)], [right, y(mean)]], mean ? "rule" : "faint", { width: 0.05 });
     pen.text(mean, left - 0.3, y(mean), "faint", "right");
   }
@@ -36,7 +36,7 @@ function drawMeans(canvas, race, earlier) {
     const curve = [...race[name].curve, race[name].now];
     pen.path([...line(curve, 2), ...line(curve, -2).reverse()], name, { opacity: 0.25 });
     pen.path(line(curve, 0), name, { width: 0.16 });
-    pen.disc(...line([race[name].now], 0)[0], [0.2, 0.2], name);
+    pen.discs(line([race[name].now], 0), [0.2, 0.2], name);
   }
 }
 
@@ -51,8 +51,10 @@ function drawPositions(canvas, race) {
     const base = (index + 1) * row - 0.45;
     const counts = new Map();
     for (const position of race[name].positions) {
-      const place = Math.round(position / bin);
-      counts.set(place, (counts.get(place) ?? 0) + 1);
+      // A run on the edge between two bins counts half in each, or the picture would lean forward.
+      for (const place of [Math.round(position / bin), -Math.round(-position / bin)]) {
+        counts.set(place, (counts.get(place) ?? 0) + 0.5);
+      }
     }
     const tallest = Math.max(...counts.values());
     let outside = RUNS;
@@ -63,12 +65,12 @@ function drawPositions(canvas, race) {
       outside -= count;
     }
     pen.path([[x(first - 0.5), base], [x(last + 0.5), base]], "faint", { width: 0.05 });
-    if (outside) pen.text(`${outside} off the axis`, 0.3, base - row + 1.1, name, "left");
+    if (outside) pen.text(`${Math.ceil(outside)} off the axis`, 0.3, base - row + 1.1, name, "left");
     const shown = x(Math.min(Math.max(race[name].shown.displacement() / bin, first), last));
     pen.path([[shown, base], [shown - 0.3, base + 0.45], [shown + 0.3, base + 0.45]], "ink");
   });
   pen.path([[x(0), 0.1], [x(0), 2 * row]], "faint", { width: 0.06, dash: [0.2, 0.3] });
   for (const place of [-20, -10, 0, 10, 20]) {
-    pen.text(place * bin, x(place) + 0.4 * (place === first), pen.height - 0.5, "faint");
+    pen.text(place * bin, x(place) + 0.5 * (place === first), pen.height - 0.5, "faint");
   }
 }

@@ -117,11 +117,12 @@ class Stage {
   advance(seconds) {
     const { race } = this;
     const { hops, time = 0 } = SPEEDS[this.controls.speed.value];
-    if (this.isPlaying && time) race.play(time * seconds);
+    const budget = Math.min(40, Math.max(12, 700 * seconds)); // Most of a frame, in milliseconds.
+    if (this.isPlaying && time) race.play(time * seconds, budget);
     else {
       if (this.isPlaying) this.hopsDue += hops * seconds;
       for (; this.hopsDue >= 1; this.hopsDue -= 1) race.step();
-      race.advanceCrowds(race.time);
+      race.advanceCrowds(race.time, budget);
     }
     // The stage is still playing at the end, so that a new team starts at once.
     const isRunning = this.isPlaying && race.time < END;
@@ -140,7 +141,7 @@ class Stage {
       this.race.showTime(300);
       addEventListener("afterprint", () => (this.moment = moment), { once: true });
     }
-    while (this.race.isCrowdBehind) this.race.advanceCrowds(this.race.time);
+    this.race.advanceCrowds(this.race.time, Infinity);
     this.tracks.glide(1, 1);
     this.draw();
   }
@@ -165,8 +166,10 @@ class Stage {
     say(this.part("tether"), team.w === 1 ? "no tether" : `tether ${run.isTaut() ? "taut" : "slack"}`);
     this.part("period").classList.toggle("stage-on", isAtBoundary);
     this.part("tether").classList.toggle("stage-on", run.isTaut());
+    this.part("commentary").ariaLive = isRunning ? "off" : "polite";
     say(this.part("commentary"), commentary(race, isRunning));
     this.part("commentary").classList.toggle("stage-on", isFrozen(team));
+    this.part("charts").ariaBusy = race.isCrowdBehind;
     say(this.part("team-mean"), `${team.w > 1 ? "team" : "one spider"} ${meanInWords(race.team.now)}`);
     say(this.part("lone-mean"), `lone leg ${meanInWords(race.lone.now)}`);
     say(this.part("earlier"), this.earlier ? `⋯ ${this.earlier.name}` : "");

@@ -10,7 +10,7 @@ class Pen {
     this.height = canvas.clientHeight / em || hiddenHeight;
     // A slide is scaled to the screen, so only this rectangle has the true number of pixels.
     const pixels = (canvas.getBoundingClientRect().width * devicePixelRatio) / this.width;
-    const scale = Math.max(pixels, 32);
+    const scale = canvas.closest(".stage-on-paper") ? 60 : pixels || 30;
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * scale));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     this.scale = scale;
@@ -47,10 +47,11 @@ class Pen {
     this.paint(colour, look, (context) => context.rect(x, y, width, height));
   }
 
-  /** A disc, or a flat oval where the tracks are too close together for discs. */
-  disc(x, y, [across, up], colour, look = {}) {
-    const outline = (context) => context.roundRect(x - across, y - up, 2 * across, 2 * up, up);
-    this.paint(colour, look, outline);
+  /** Discs at these points, or flat ovals where the tracks are too close together for discs. */
+  discs(points, [across, up], colour, look = {}) {
+    this.paint(colour, look, (context) => {
+      for (const [x, y] of points) context.roundRect(x - across, y - up, 2 * across, 2 * up, up);
+    });
   }
 
   text(words, x, y, colour, align = "center", weight = 400) {

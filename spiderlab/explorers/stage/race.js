@@ -39,9 +39,9 @@ class Race {
     return this.team.now.time < this.time;
   }
 
-  /** Take the crowds towards `goal` for about a frame at most, so that the controls keep answering. */
-  advanceCrowds(goal) {
-    const deadline = performance.now() + 12;
+  /** Take the crowds towards `goal`, but stop after `budget` ms, so that the controls answer. */
+  advanceCrowds(goal, budget) {
+    const deadline = performance.now() + budget;
     while (this.team.now.time < goal && performance.now() < deadline) {
       const last = this.team.curve.at(-1).time;
       const next = last + (last < 100 ? 1 : 10);
@@ -60,8 +60,8 @@ class Race {
   }
 
   /** Let time pass. A slow computer gets less far, but computes the same runs. */
-  play(duration) {
-    this.advanceCrowds(Math.min(END, this.time + duration));
+  play(duration, budget) {
+    this.advanceCrowds(Math.min(END, this.time + duration), budget);
     this.showTime(Math.max(this.time, this.team.now.time));
   }
 

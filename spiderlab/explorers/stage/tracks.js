@@ -6,7 +6,7 @@ class Tracks {
   constructor(canvas, race) {
     this.canvas = canvas;
     this.race = race;
-    this.centre = 3; // The site in the middle of the view.
+    this.centre = 2; // The site in the middle of the view.
     this.runs = [race.team.shown, race.lone.shown];
     this.drawnSites = this.runs.map((run) => [...run.sites]); // These glide after the true sites.
   }
@@ -24,8 +24,8 @@ class Tracks {
     // The view rests while the team is near its middle, so that the team is seen to move.
     const middle = (this.runs[0].rear + this.runs[0].front) / 2;
     const within = (sites) => Math.min(Math.max(this.centre, middle - sites), middle + sites);
-    this.centre = within(4.5);
-    const way = within(3) - this.centre;
+    this.centre = within(4);
+    const way = within(2) - this.centre;
     this.centre += viewShare * way;
     return Math.max(furthest, Math.abs(way)) < 0.01;
   }
@@ -33,9 +33,9 @@ class Tracks {
   draw() {
     const pen = (this.pen = new Pen(this.canvas, 31, 17));
     const [run, lone] = this.runs;
-    const { w, d } = run.team;
-    const columns = Math.max(pen.width > 26 ? 20 : 16, w > 1 ? d + 12 : 0);
-    const pitch = (this.pitch = pen.width / columns);
+    const { w } = run.team;
+    const columns = Math.max(pen.width > 26 && w > 4 ? 20 : 16, run.span + 11);
+    const pitch = pen.width / columns;
     this.x = (site) => pen.width / 2 + (site - this.centre) * pitch;
     this.sitesInView = Array.from({ length: columns + 2 }, (_, column) => {
       return Math.floor(this.centre - columns / 2) + column;
@@ -48,13 +48,14 @@ class Tracks {
     const size = [radius, Math.min(radius, 0.4 * row)];
 
     if (w > 1) this.drawReach(run, top, bottom);
-    pen.path([[this.x(-0.5), top], [this.x(-0.5), loneY + 0.8]], "faint", { width: 0.06, dash: [0.2, 0.3] });
-    for (const site of this.sitesInView.filter((each) => each % 5 === 0)) {
-      if (Math.abs(site - this.centre) < columns / 2 - 0.6) pen.text(site, this.x(site), pen.height - 0.6, "faint");
+    pen.path([[this.x(0), top], [this.x(0), loneY + 0.8]], "faint", { width: 0.05, dash: [0.2, 0.3] });
+    for (const site of this.sitesInView) {
+      const isLabelled = site % 5 === 0 && Math.abs(site - this.centre) < columns / 2 - 0.7;
+      if (isLabelled) pen.text(site || "start", this.x(site), pen.height - 0.6, "faint");
     }
     pen.text(w > 1 ? `team of ${w}` : "one spider", 0.1, 0.6, "team", "left", 600);
     pen.text("forward →", pen.width - 0.1, 0.6, "faint", "right");
-    this.drawRun(0, y, size, "team");
+    this.drawRun(0, y, size, "ink");
     this.drawRun(1, () => loneY, [radius, radius], "lone");
     if (this.race.showsHop) this.drawHop(run, y(Math.floor(run.hop.leg / run.team.legs)), size, row);
 
@@ -76,34 +77,28 @@ class Tracks {
     for (const x of [left, right]) this.pen.path([[x, top], [x, bottom]], "taut", { width: 0.14 });
   }
 
-  drawRun(index, y, size, colour) {
-    const [pen, run, drawn] = [this.pen, this.runs[index], this.drawnSites[index]];
-    const { w, legs } = run.team;
+  drawRun(index, y, size, legColour) {
+    const [pen, run] = [this.pen, this.runs[index]];
+    const { legs } = run.team;
     const times = (factor) => size.map((each) => factor * each);
     const bodies = [];
-    for (let spider = 0; spider < w; spider++) {
-      for (const site of this.sitesInView) {
-        if (site >= run.unvisited[spider]) pen.disc(this.x(site), y(spider), times(0.85), "substrate");
-        else pen.disc(this.x(site), y(spider), times(0.7), "product");
-      }
-      bodies.push([this.x((drawn[spider * legs] + drawn[spider * legs + legs - 1]) / 2), y(spider)]);
-    }
+    const feet = this.drawnSites[index].map((site, leg) => [this.x(site), y(Math.floor(leg / legs))]);
+    run.unvisited.forEach((unvisited, spider) => {
+      const where = (isWanted) => this.sitesInView.filter(isWanted).map((site) => [this.x(site), y(spider)]);
+      pen.discs(where((site) => site < unvisited), times(0.7), "product");
+      pen.discs(where((site) => site >= unvisited), times(0.85), "substrate");
+      bodies.push([(feet[spider * legs][0] + feet[(spider + 1) * legs - 1][0]) / 2, y(spider)]);
+    });
     const thickness = Math.min(1, size[1] / 0.35);
     if (run.isTaut()) pen.path(bodies, "taut", { width: 0.24 * thickness });
     else pen.path(bodies, "team", { width: 0.14 * thickness });
 
-    const spiderOf = (leg) => Math.floor(leg / legs);
-    run.sites.forEach((site, leg) => {
-      if (!run.onSubstrate[leg]) return;
-      pen.disc(this.x(site), y(spiderOf(leg)), times(1.15), "substrate");
-      pen.disc(this.x(site), y(spiderOf(leg)), times(1.15), "ink", { width: 0.1 * thickness });
-    });
-    drawn.forEach((site, leg) => {
-      const foot = [this.x(site), y(spiderOf(leg))];
-      if (legs === 2) pen.path([foot, bodies[spiderOf(leg)]], "ink", { width: 0.2 * thickness });
-      const dot = [0.62 * size[0], Math.min(0.62 * size[0], size[1])];
-      pen.disc(...foot, dot, colour === "lone" ? "lone" : "ink");
-    });
+    const held = feet.map(([, height], leg) => [this.x(run.sites[leg]), height]);
+    const anchors = held.filter((_, leg) => run.onSubstrate[leg]);
+    pen.discs(anchors, times(1.15), "substrate");
+    pen.discs(anchors, times(1.15), "ink", { width: 0.1 * thickness });
+    if (legs === 2) feet.forEach((foot, leg) => pen.path([foot, bodies[leg >> 1]], "ink", { width: 0.2 * thickness }));
+    pen.discs(feet, [0.62 * size[0], Math.min(0.62 * size[0], size[1])], legColour);
   }
 
   /** Ring the sites where the leg could land, cross out those barred, and show where it went. */
@@ -112,7 +107,7 @@ class Tracks {
     const { leg, from, back, stay, forward } = run.hop;
     [back, stay, forward].forEach((isFree, place) => {
       const x = this.x(from + place - 1);
-      if (isFree) pen.disc(x, y, [1.3 * across, 1.3 * up], "landing", { width: 0.15 });
+      if (isFree) pen.discs([[x, y]], [1.3 * across, 1.3 * up], "landing", { width: 0.15 });
       else if (place !== 1 && (run.team.legs === 1 || run.sites[leg ^ 1] !== from + place - 1)) {
         for (const tilt of [-0.8 * across, 0.8 * across]) {
           pen.path([[x - tilt, y - up], [x + tilt, y + up]], "taut", { width: 0.18 });

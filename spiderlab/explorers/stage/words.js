@@ -13,14 +13,13 @@ function meanInWords({ mean, error }) {
 }
 
 function hopInWords(run) {
-  const { leg, from, back, forward, cleaved } = run.hop;
-  const choices = [back && "back", run.team.rebind && "in place", forward && "forward"].filter(Boolean);
-  const went = ["went back", "landed in place", "went forward"][run.sites[leg] - from + 1];
-  const left = cleaved ? "A leg cleaved its site" : "A leg left product";
-  const found = run.onSubstrate[leg] ? ", onto substrate" : "";
-  if (back + forward === 0) return `${left}. It had no free neighbour, so it landed in place.`;
+  const { leg, from, back, stay, forward, cleaved } = run.hop;
+  const left = cleaved ? "An anchored leg cleaved its site." : "A leg left product.";
+  if (back + forward === 0) return `${left} It had no free neighbour, so it stayed.`;
+  const choices = [back && "go back", stay && "stay", forward && "go forward"].filter(Boolean);
   const could = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(choices);
-  return `${left}. It could land ${could}, and it ${went}${found}.`;
+  const went = ["went back", "stayed", "went forward"][run.sites[leg] - from + 1];
+  return `${left} It could ${could}. It ${went}${run.onSubstrate[leg] ? ", onto substrate" : ""}.`;
 }
 
 function commentary(race, isPlaying) {
@@ -34,6 +33,6 @@ function commentary(race, isPlaying) {
     if (rear && !front) return "The tether is taut, with an anchor at the rear. The front legs cannot go forward.";
   }
   if (run.team.r === 1) return "With r = 1, a leg leaves substrate as fast as product, so nothing anchors the team.";
-  const rule = run.team.rebind ? "" : " A leg that can move may not land in place.";
-  return `A leg leaves product at rate 1, and substrate at rate r.${rule}`;
+  if (!run.team.rebind) return "There is no rebinding here: a leg must move if a neighbouring site is free.";
+  return "A leg leaves product at rate 1 and substrate at rate r. In a boundary period, some leg is anchored.";
 }
