@@ -78,7 +78,7 @@ def page(lab, context):
     first_output = page.locator(".jp-OutputArea-output").first
     expect(first_output.locator("img")).to_be_visible()  # Even before it is run, or trusted.
     command(page, "Run", "runmenu:run-all")
-    expect(page.locator(".widget-image")).to_have_count(2)
+    expect(page.locator(".widget-image")).to_have_count(1)
     return page
 
 
@@ -89,7 +89,7 @@ def test_a_slider_changes_the_picture_in_place(page):
     sentence = panel.locator(".widget-html-content").first.inner_text()
     panel.get_by_role("slider").first.press("ArrowRight")
     expect(panel.locator(".widget-html-content").first).not_to_have_text(sentence)
-    expect(panel).to_contain_text("One run")
+    expect(panel).to_contain_text("mean displacement")
     expect(picture).to_have_count(1)
     expect(picture).not_to_have_attribute("src", source)
     picture.evaluate("image => image.decode()")
@@ -97,12 +97,22 @@ def test_a_slider_changes_the_picture_in_place(page):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
-def test_the_animation_plays(page):
-    animation = page.locator(".widget-vbox").first
-    source = animation.locator("img").get_attribute("src")
-    animation.locator(".widget-play button").first.click()
-    expect(animation.locator("img")).not_to_have_attribute("src", source)
-    animation.locator(".widget-play button").first.click()
+def test_the_button_refits_the_axes(page):
+    panel = page.locator(".widget-vbox").last
+    source = panel.locator("img").get_attribute("src")
+    panel.get_by_role("button", name="Refit axes").click()
+    expect(panel.locator("img")).not_to_have_attribute("src", source)
+
+
+def test_the_stage_plays_and_keeps_its_keys(page):
+    stage = page.locator(".spiderlab-stage")
+    stage.scroll_into_view_if_needed()
+    expect(stage.locator(".stage-time")).not_to_have_text("0.00")
+    stage.get_by_role("button", name="Pause").click()
+    stage.get_by_role("slider", name="spiders w").press("ArrowUp")
+    expect(stage.get_by_role("slider", name="spiders w")).to_have_value("9")
+    expect(stage.locator(".stage-time")).to_have_text("0.00")
+    expect(stage.locator("img")).to_have_count(0)
 
 
 def test_a_student_saves_and_comes_back(lab, context):

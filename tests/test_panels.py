@@ -1,17 +1,19 @@
 """Panels are driven from Python, where an exception in a callback reaches the test."""
 
-import io
 import re
 from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from PIL import Image
+from support import MAX_Z
 
 import spiderlab as sl
 from spiderlab import explorers, plots, simulate
 from spiderlab._engine import RefusedError
+from spiderlab.explorers import limits, views
 from spiderlab.explorers.picture import render
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
@@ -36,12 +38,46 @@ def unhurried(monkeypatch):
 @pytest.fixture
 def few_samples(unhurried, monkeypatch):
     """The first count of samples and no more, where their number does not matter."""
-    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 64)
+    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 256)
 
 
-def is_blank(png):
-    darkest, lightest = Image.open(io.BytesIO(png)).convert("L").getextrema()
-    return darkest == lightest
+def looks(figure):
+    """All that must stand still: each axes' place, scales, limits and colour scale."""
+    return [
+        (
+            (ax.get_position().bounds * np.tile(figure.get_size_inches(), 2)).round(6).tolist(),
+            (ax.get_xscale(), ax.get_yscale(), ax.get_xlim(), ax.get_ylim()),
+            [image.get_clim() for image in ax.images],
+        )
+        for ax in figure.axes
+    ]
+
+
+def alerts(figure):
+    return [t.get_text() for ax in figure.axes for t in ax.texts if "leaves" in t.get_text()]
+
+
+def labels(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def number_after(words, sentence):
+    """The first number with a standard error after these words."""
+    found = re.search(rf"{words}.*?(-?[\d,.]+) ± ([\d,.]*\d)", sentence)
+    return tuple(float(part.replace(",", "")) for part in found.groups())
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """The figures that panels have drawn, with the latest last."""
+    figures, paint = [], explorers.Panel._paint
+
+    def remember(panel, figure, **options):
+        paint(panel, figure, **options)
+        figures.append(figure)
+
+    monkeypatch.setattr(explorers.Panel, "_paint", remember)
+    return figures
 
 
 def status(panel):
@@ -58,14 +94,23 @@ def ends(control):
 
 
 @pytest.mark.parametrize("make", PANELS)
-def test_every_corner_gives_a_picture_or_a_sentence(make):
-    panel, blanks = make(), []
+def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypatch):
+    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 256)
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0.1)
+    monkeypatch.setattr(explorers.panel, "_MOST_PATIENCE", 600)
+    monkeypatch.setattr(views, "_ALPHA_TRACES", 256)
+    panel, has_curve = make(), []
+    first, (opening,) = looks(shown[-1]), labels(shown[-1])
+    assert alerts(shown[-1]) == []
     names = [name for name in ("w", "d", "r", "legs", "rebind") if name in panel.controls]
-    # In Gray-code order, so that each corner is one move from the last.
-    for number in range(2 ** len(names)):
-        for place, name in enumerate(names):
-            control = panel.controls[name]
-            control.value = ends(control)[(number ^ number >> 1) >> place & 1]
+    for corner in product((0, 1), repeat=len(names)):
+        if len(names) == 5 and sum(corner) % 2:  # The other half has all corners of any four.
+            continue
+        with monkeypatch.context() as no_redraw:
+            no_redraw.setattr(panel, "_update", lambda effort: None)
+            for name, end in zip(names, corner, strict=True):
+                panel.controls[name].value = ends(panel.controls[name])[end]
+        panel._update(effort=1)
         if panel.data.columns.empty:
             assert "cannot move" in status(panel) or re.search("too slow", status(panel))
         elif make is explorers.theory:
@@ -74,9 +119,16 @@ def test_every_corner_gives_a_picture_or_a_sentence(make):
             assert len(panel.data) == panel.team.w
         else:
             assert panel.data.attrs["team"] == panel.team
-        blanks.append(is_blank(panel.image.value))
-        assert blanks[-1] == panel.data.columns.empty
-    assert any(blanks) and not all(blanks)
+        figure = shown[-1]
+        has_curve.append(not panel.data.columns.empty)
+        assert looks(figure) == first
+        assert len(labels(figure)) == 1 + has_curve[-1]
+        assert opening.startswith(labels(figure)[0].removeprefix("opened with: "))
+        assert labels(figure)[0].startswith("opened with: ")
+        assert len(set(to_rgb(figure.legends[0].legend_handles[0].get_color()))) == 1  # Grey.
+        assert ("no curve" in figure.texts[0].get_text()) != has_curve[-1]
+        assert not re.search(r"-0(\.0*)?(?![.\d])|\bnan\b|\binf\b", status(panel))
+    assert any(has_curve) and not all(has_curve)
     assert plt.get_fignums() == []
 
 
@@ -109,7 +161,7 @@ def test_a_pinned_curve_stays_until_unpinned(make, few_samples):
 
 def test_refining_takes_more_samples_and_says_how_many(unhurried):
     panel = explorers.periods(sl.Team(2, 2, 0.5))
-    assert status(panel).startswith("4,096 periods. ⟨S⟩ = ")
+    assert status(panel).startswith("4,096 periods. The mean")
     panel.refine()
     assert status(panel).startswith("16,384 periods")
     assert panel.data.attrs["count"] == 16_384
@@ -140,18 +192,19 @@ def painted(panel):
 @pytest.mark.parametrize("make", PANELS)
 def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, few_samples):
     panel = make(sl.Team(2, 2, 0.5, legs=2))
+    colour = painted(panel).legends[0].legend_handles[0].get_color()
     panel.pin()
     panel.controls["d"].value = 1
     figure = painted(panel)
-    (legend,) = figure.legends
-    assert [text.get_text()[:8] for text in legend.get_texts()] == ["pinned: "]
-    assert legend.legend_handles[0].get_color() != plots.style()["color"]
+    assert [label.partition(":")[0] for label in labels(figure)] == ["opened with", "pinned"]
+    assert colour not in [line.get_color() for line in figure.legends[0].legend_handles]
     titles = [ax.get_title("left") for ax in figure.axes if "d=2" in ax.get_title("left")]
     has_heatmap = make in (explorers.theory, explorers.terminal)
     assert [title[:8] for title in titles] == ["pinned: "] * has_heatmap
 
 
-def test_the_legend_covers_no_axes_and_the_status_has_alpha(few_samples):
+def test_the_legend_covers_no_axes(few_samples, monkeypatch):
+    monkeypatch.setattr(views, "_ALPHA_TRACES", 256)
     panel = explorers.superdiffusion(sl.Team(2, 16, 0.0013, legs=2, rebind=False))
     for d in range(12, 16):
         panel.pin()
@@ -160,13 +213,63 @@ def test_the_legend_covers_no_axes_and_the_status_has_alpha(few_samples):
     box = figure.legends[0].get_window_extent()
     assert box.x1 < figure.bbox.x1 and not any(box.overlaps(a.get_tightbbox()) for a in figure.axes)
     assert not box.overlaps(figure.texts[0].get_window_extent())
-    assert f"α = {panel.data['alpha'].iloc[-1]:.2f}" in status(panel)
+
+
+def test_a_curve_that_leaves_the_frame_says_so_until_the_axes_are_refitted(few_samples, shown):
+    panel = explorers.terminal(sl.Team(3, 4, 0.5))
+    before = looks(shown[-1])
+    panel.controls["w"].value = 6
+    assert alerts(shown[-1]) == ["leaves the frame ↑", "leaves the frame →"]
+    (button,) = (each for each in panel.children[0].children if "Refit" in each.description)
+    button.click()
+    refitted = looks(shown[-1])
+    assert alerts(shown[-1]) == [] and refitted != before
+    panel.controls["w"].value = 2
+    assert looks(shown[-1]) == refitted
+
+
+def test_a_panel_opens_with_room_for_its_team():
+    figure = painted(explorers.terminal(sl.Team(6, 12, 0.5)))
+    assert alerts(figure) == [] and figure.axes[0].get_xlim()[1] >= 12.5
+
+
+def test_each_way_out_of_a_frame_has_its_arrow():
+    for arrow, point in {"": (5, 5), "←": (-1, 5), "→": (11, 5), "↓": (5, 0), "↑": (5, 11)}.items():
+        _, ax = plt.subplots(subplot_kw={"yscale": "log", "xlim": (0, 10), "ylim": (1, 10)})
+        ax.plot(*np.transpose([(0, 1), (np.nan, 99), point]))
+        ax.axhline(50)
+        assert limits.ways_out(ax) == arrow
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (-0.004, 0.3, "0.0 ± 0.3"),
+        (1.0062, 0.0131, "1.006 ± 0.013"),
+        (1847.8, 12.4, "1,848 ± 12"),
+        (0, 1 / 4096, "0.0000 ± 0.0002"),
+        (-1e-16, 0, "0"),
+    ],
+)
+def test_a_number_is_rounded_by_its_error(value, error, text):
+    assert views._with_error(value, error) == text
+
+
+def test_the_quoted_alpha_and_its_error_are_those_of_plain_diffusion():
+    """At r = 1 a lone leg is a random walker, whose x² at t and 10t have a correlation of 0.1."""
+    count = 20_000
+    _, sentence = views._superdiffusion(sl.Team(1, 1, 1), count)
+    alpha, error = number_after("α", sentence)
+    expected_error = np.sqrt(2 * 2 * (1 - 0.1) / count) / np.log(10)
+    assert abs(alpha - 1) < MAX_Z * expected_error
+    assert error == pytest.approx(expected_error, abs=0.0007)  # It is rounded to 0.001.
 
 
 def test_more_spiders_get_further_on_average_whatever_the_seed_does():
     sentences = [status(explorers.run(sl.Team(w, 4, 0.1))) for w in (1, 2, 4, 8)]
-    means = [float(re.search(r"at site (\S+) on", sentence)[1]) for sentence in sentences]
+    means = [number_after("displacement", sentence)[0] for sentence in sentences]
     assert np.diff(means).min() > 2
+    assert ["cannot be told from 0" in sentence for sentence in sentences] == [1, 0, 0, 0]
 
 
 def test_the_terminal_panel_solves_a_slow_team():
@@ -176,12 +279,12 @@ def test_the_terminal_panel_solves_a_slow_team():
 
 def test_the_delivery_panel_reaches_chapter_5_s_winner(unhurried):
     panel = explorers.delivery(sl.Team(24, 8, 0.05), deadline=3000, off_rate_per_s=0.5)
-    assert re.search(r"9[89]\.\d% ± .* 300 nm by 6,000 s", status(panel))
+    assert re.search(r"300 nm by 6,000 s is 0\.9[89]\d+ ± ", status(panel))
 
 
 def test_the_run_panel_opens_on_the_run_that_stays_closest_to_the_median():
     team, times = sl.Team(3, 4, 0.1, legs=2), np.linspace(0, 600, 31)
-    median = sl.trajectories(team, 1024, times, seed=0).median(axis=1)
+    median = sl.trajectories(team, 4096, times, seed=0).median(axis=1)
     distances = []
     for seed in range(21):
         log = sl.events(team, 600, seed=seed)
@@ -191,12 +294,11 @@ def test_the_run_panel_opens_on_the_run_that_stays_closest_to_the_median():
     assert typical != 0 and panel.data.attrs["seed"] == typical
     panel.controls["seed"].value = 0
     assert panel.data.equals(sl.events(team, 600, seed=0))
-    assert f"seed {typical} stays closest" in status(panel)
+    assert f"seed {typical} gives a typical one" in status(panel)
 
 
 def test_the_deadline_is_shown_in_seconds_only():
     panel = explorers.delivery(sl.Team(2, 2, 0.1), deadline=2000, off_rate_per_s=0.5)
-    panel._frame(panel.team, 64)
     (ax,) = painted(panel).axes
     assert ax.get_xlabel().endswith("4,000 s") and ax.lines[-1].get_xdata()[0] == 4000
     assert panel.controls["deadline"].value == 2000 and not panel.controls["deadline"].readout
@@ -207,21 +309,28 @@ def test_the_long_run_panel_reads_the_stored_map(monkeypatch):
     monkeypatch.setattr(simulate, "long_run", raising(TimeoutError()))
     panel.controls["r"].value = 10**-1.3  # Three steps down the slider.
     row = sl.dataset("long_run").query("w == 24 and d == 8 and r == 0.05 and legs == 1").iloc[0]
-    assert f"gain = {row.gain:.2f} ± {row.gain_se:.2f}" in status(panel)
+    assert f"gain {row.gain:.0f} ± {row.gain_se:.0f}" in status(panel)
+    # Late on, the lead is nearly in proportion to the gain, and to the square root of D.
+    share = np.hypot(row.gain_se / row.gain, row.diffusion_constant_se / row.diffusion_constant / 2)
+    lead, error = number_after("lead", status(panel))
+    assert 0.8 * share < error / lead < 1.05 * share
     panel.controls["w"].value = 23
-    assert re.search("too slow.*the stored map has w = .*16, 24", status(panel))
+    assert re.search("too slow.*map has w = .*16, 24", status(panel))
     panel.controls["w"].value, panel.controls["rebind"].value = 24, False
-    assert panel.data.empty and "stored" not in status(panel)
+    assert panel.data.empty and "map" not in status(panel)
 
 
-def test_a_small_sample_says_so_and_draws_its_mean_on_the_scale_of_its_spread(few_samples):
-    panel = explorers.superdiffusion(sl.Team(1, 1, 0.1))
-    figure = painted(panel)
-    assert status(panel).startswith("64 traces: too small a sample to read")
-    assert figure.texts[0].get_text() == "64 traces: too small a sample to read"
-    assert figure.axes[0].get_ylim()[1] > np.sqrt(panel.data["msd"].max())
-    panel.refine()
-    assert status(panel).startswith("256 traces. ") and "Refine" not in status(panel)
+@pytest.mark.parametrize("make", [explorers.periods, explorers.superdiffusion, explorers.delivery])
+def test_a_busy_machine_opens_on_enough_samples(make, monkeypatch):
+    """No time is left for a second sample, and the first is allowed all that it needs."""
+    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 1e-6)
+    monkeypatch.setattr(explorers.panel, "_MOST_PATIENCE", 1e8)
+    panel = make()
+    assert panel.data.attrs["count"] >= 256
+    if make is explorers.superdiffusion:
+        for name, value in [("w", 1), ("w", 8), ("r", 1)]:  # The moves that chapter 4 scripts.
+            panel.controls[name].value = value
+            assert number_after("α", status(panel))[1] <= 0.03
 
 
 def raising(error):
@@ -241,18 +350,6 @@ def test_only_a_refusal_is_shown_as_the_reason_for_no_picture(monkeypatch):
     with pytest.raises(ValueError, match="a fault"):
         panel.controls["d"].value = 5
     assert "out of date" in status(panel)
-
-
-def test_a_frame_for_the_book_depends_on_no_clock(monkeypatch):
-    panel, team = explorers.periods(sl.Team(2, 2, 0.5)), sl.Team(8, 4, 0.1)
-    png, sentence = panel._frame(team, 5000, dpi=50)
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0)
-    assert panel._frame(team, 5000, dpi=50) == (png, sentence)
-    mean = sl.boundary_periods(team, 5000, seed=0)["steps"].mean()
-    assert sentence.startswith(f"5,000 periods. ⟨S⟩ = {mean:.2f}")
-    assert Image.open(io.BytesIO(png)).width == 9 * 50
-    png, reason = panel._frame(sl.Team(2, 1, 0.1, legs=2), 5000)
-    assert png is None and "cannot move" in reason
 
 
 def test_savefig(tmp_path):

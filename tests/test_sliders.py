@@ -4,22 +4,39 @@ import io
 import re
 import shutil
 import time
+from itertools import pairwise
+from typing import NamedTuple
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 from builder import frames, painter, sliders
 from builder.grids import GRIDS, Grid, frame_name, in_digits
+from matplotlib.text import Text
 from PIL import Image
 from playwright.sync_api import expect
-from support import ROOT
-
-import spiderlab as sl
+from support import MAX_Z, ROOT
 
 each_panel = pytest.mark.parametrize("name", GRIDS)
 NUMBER = r"\$?(?:10\^\{?-\d\}?|\d+(?:\.\d+)?)\$?"
 PARAMETER = r"\$?\b([wdr]|tether|team)\b\$?"
 JOINT = r"\s*(?:=|from|to|at|of|is|back to|down to|up to)\s*"
 MORE = r"(?:,|,? (?:to|and|or|then)(?: then)?(?: to)?)\s*"
+NEVER_ON_A_FRAME = r"stored|\blive\b|leap|seed|\b[BD]\b|leaves the frame|\bnan\b|-0(\.0*)?(?![.\d])"
+# Each panel's opening team, and then the frames that its texts script, as (w, d, r, legs).
+MOVES = {
+    "00-the-model": [(4, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 0.1, 1), (8, 4, 1, 1), (8, 2, 0.1, 2)],
+    "01-slow-cleavage": [(4, 2), (2, 1), (2, 2), (3, 1), (3, 2), (16, 2), (128, 2), (128, 1)],
+    "02-boundary-periods": [(8, d, 0.1, 1) for d in (4, 2, 8)]
+    + [(8, 4, 0.1, 2), (8, 4, 0.05, 1), (8, 4, 0.05, 2)],
+    "03-terminal-states": [(3, 4, r, 1) for r in (0.1, 0.01, 0.001)]
+    + [(3, 8, 0.001, 1), (3, 8, 1e-4, 1)],
+    "04-superdiffusion": [(8, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 1, 1), (16, 8, 0.05, 1)],
+    "05-designing-a-team": [(24, 8, 0.05, 1), (8, 4, 0.05, 1), (48, 8, 0.05, 1)],
+    "08-the-long-run": [(8, 4, 0.1, 1), (8, 4, 0.05, 1), (12, 4, 0.05, 1), (24, 4, 0.05, 1)]
+    + [(24, 8, 0.05, legs) for legs in (1, 2)],
+}
 
 
 @pytest.fixture(scope="module")
@@ -44,20 +61,146 @@ def test_the_values_in_a_paragraph_are_found():
     assert values_named(text) == expected
 
 
-@each_panel
-def test_a_grid_holds_what_its_explore_paragraph_names(name):
+def texts_of(name):
+    """The chapter's paragraphs on its panel, and the notes of the talk's slide that has it."""
     cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells}
-    text, controls = cells["explore"].source, GRIDS[name].controls()
-    named = values_named(text)
-    assert named or name == "01-slow-cleavage"
-    assert not [(key, value) for key, value in named if value not in controls.get(key, ())]
-    assert set(re.findall(r"\$([wdr])\b", text)) <= set(controls)
-    assert "panel." not in text
+    talk = (ROOT / "talks" / f"{name}.md").read_text("utf-8")
+    (slide,) = (each for each in talk.split("\n## ") if "\n@panel" in each)
+    return cells["explore"].source, slide.partition("Notes:")[2]
 
 
-def test_the_last_grid_holds_the_whole_stored_map():
-    stored = sl.dataset("long_run")[["w", "d", "r", "legs"]].to_dict("records")
-    assert all(team in GRIDS["08-the-long-run"].settings() for team in stored)
+@each_panel
+def test_the_texts_name_only_moves_that_are_on_the_grid_and_are_tested(name):
+    grid = GRIDS[name]
+    moves = [dict(zip(grid.controls(), move, strict=True)) for move in MOVES[name]]
+    assert all(move in grid.settings() for move in moves)
+    for text in texts_of(name):
+        named = values_named(text)
+        assert named and named <= {pair for move in moves for pair in move.items()}
+        assert set(re.findall(r"\$([wdr])\b", text)) <= set(grid.controls())
+        assert "panel." not in text
+
+
+def scripted(name):
+    """The numbers and the sentence of each frame that the chapter's texts script, in order."""
+    for move in MOVES[name]:
+        setting = dict(zip(GRIDS[name].controls(), move, strict=True))
+        panel, sentence = painter.computed(frames.panel_code(name), setting)
+        yield Shown(panel.team._replace(**setting), panel.data, sentence)
+
+
+class Shown(NamedTuple):
+    team: tuple
+    data: pd.DataFrame
+    sentence: str
+
+    def number(self, words):
+        """The first number after these words in the sentence, and its standard error."""
+        found = re.search(rf"{words}.*?(-?[\d,.]+) ± ([\d,.]*\d)", self.sentence)
+        return tuple(float(part.replace(",", "")) for part in found.groups())
+
+
+def assert_rising(words, *shown):
+    """Each frame's number is above the last one's, by more than noise could explain."""
+    for (low, low_se), (high, high_se) in pairwise(each.number(words) for each in shown):
+        assert high - low > MAX_Z * np.hypot(low_se, high_se)
+
+
+@pytest.mark.slow
+def test_chapter_0_shows_that_drift_needs_teammates_and_anchors():
+    opening, lone, eight, no_anchors, jam = scripted("00-the-model")
+    assert_rising("displacement", lone, opening, eight)
+    for flat in (lone, no_anchors):
+        assert "cannot be told from 0" in flat.sentence
+    # The jam's legs keep to a tenth of the picture's height, and so do its boundary periods.
+    assert jam.number("displacement")[0] < 1 and np.ptp(jam.data["to"]) < 6
+    figure = painter.paint(frames.panel_code("00-the-model"), jam.team._asdict()).figure
+    (ax,) = figure.axes
+    (strip,) = (each for each in ax.collections if "period" in each.get_label())
+    stripes = [path.get_extents(strip.get_transform()) for path in strip.get_paths()]
+    assert np.ptp(ax.get_ylim()) >= 60
+    assert max(stripe.height for stripe in stripes) < 0.1 * ax.bbox.height
+
+
+@pytest.mark.slow
+def test_chapter_1_shows_that_a_tether_adds_steps_and_hardly_changes_survival():
+    ends = {(e.team.d, e.team.legs): e.data.iloc[-1] for e in scripted("01-slow-cleavage")}
+    assert ends[2, 1].steps > ends[2, 2].steps and ends[3, 1].steps < ends[3, 2].steps
+    assert ends[128, 2].steps / ends[16, 2].steps == pytest.approx(8, rel=0.03)
+    assert abs(ends[128, 2].survival - ends[16, 2].survival) < 0.001
+    assert abs(ends[128, 2].survival - ends[2, 2].survival) < 0.03
+    assert [ends[d, 1].survival for d in (2, 3, 128)] == pytest.approx([0.5] * 3)
+
+
+@pytest.mark.slow
+def test_chapter_2_shows_a_best_tether_and_the_gain_from_slow_cleavage():
+    opening, short, long, two_legs, slow, slow_two_legs = scripted("02-boundary-periods")
+    assert_rising("⟨S⟩", short, opening)
+    assert_rising("⟨S⟩", long, opening)
+    assert_rising("⟨S⟩", two_legs, slow_two_legs)
+    assert two_legs.data.index.max() < opening.data.index.max() / 2
+    assert slow.number("⟨S⟩")[0] > 2.5 * opening.number("⟨S⟩")[0]
+
+
+@pytest.mark.slow
+def test_chapter_3_shows_that_a_longer_tether_needs_slower_cleavage():
+    # The chance that both leading tracks end a whole tether ahead is the middle rank's.
+    weights = [each.data.loc[1, each.team.d] for each in scripted("03-terminal-states")]
+    opening, slower, slow, longer, slowest = weights
+    assert opening < 0.05 < slower < 0.5 and slow > 0.85 and longer < 0.7 and slowest > 0.9
+
+
+@pytest.mark.slow
+def test_chapter_4_shows_directed_motion_above_the_noise():
+    opening, lone, no_anchors, best = shown = list(scripted("04-superdiffusion"))
+    assert all(each.number("α")[1] <= 0.03 for each in shown)
+    assert_rising("α", no_anchors, opening, best)
+    for flat in (lone, no_anchors):
+        assert "cannot be told from 0" in flat.sentence
+    early = lone.data.loc[5:50]
+    assert (early["alpha"] - 2 * early["alpha_se"] > 1.1).all()
+    alpha, error = no_anchors.number("α")
+    assert abs(alpha - 1) < MAX_Z * error < 0.1
+    assert no_anchors.data["alpha"].iloc[2:-2].between(0.9, 1.1).all()  # All that is drawn.
+
+
+@pytest.mark.slow
+def test_chapter_5_shows_a_quick_team_a_sure_one_and_a_late_one():
+    winner, small, crowded = scripted("05-designing-a-team")
+    assert_rising("chance", crowded, small, winner)
+    assert crowded.number("chance")[0] < 0.5
+    assert small.data["arrived"][4000] > winner.data["arrived"][4000] + 0.3
+    assert small.data["arrived"].iloc[-1] < winner.data["arrived"].iloc[-1] - 0.03
+
+
+@pytest.mark.slow
+def test_chapter_8_shows_the_lead_rise_and_fall():
+    opening, slow, twelve, crowded, ballistic, two_legs = scripted("08-the-long-run")
+    assert_rising("lead", two_legs, opening, crowded, slow, twelve, ballistic)
+    assert crowded.number("lead")[0] < 1.3 * opening.number("lead")[0]
+    assert (slow.data["alpha"] > 1.1).sum() > (opening.data["alpha"] > 1.1).sum() + 10  # A decade.
+
+
+@pytest.mark.release
+@each_panel
+def test_every_frame_can_be_compared_with_every_other(name):
+    code, looks, alphas = frames.panel_code(name), set(), {}
+    for setting in GRIDS[name].settings():
+        _, sentence, alt, figure = painter.paint(code, setting)
+        looks.add(repr([(a.get_position(), a.get_xlim(), a.get_ylim()) for a in figure.axes]))
+        words = " ".join([sentence, alt, *(text.get_text() for text in figure.findobj(Text))])
+        assert not re.search(NEVER_ON_A_FRAME, words), (setting, words)
+        labels = [text.get_text() for text in figure.legends[0].get_texts()]
+        assert labels[0].startswith("opened with: ") != (tuple(setting.values()) == MOVES[name][0])
+        assert figure.legends[0].get_window_extent().x1 < figure.bbox.x1
+        if name == "04-superdiffusion":
+            alphas[tuple(setting.values())] = Shown((), None, sentence).number("α")
+    assert len(looks) == 1
+    if alphas:
+        assert max(error for _, error in alphas.values()) <= 0.03
+        *_, (second, _), (first, best) = sorted((alphas[k], k) for k in alphas if k[2] == 0.05)
+        assert best == MOVES[name][-1]
+        assert first[0] - second[0] > MAX_Z * np.hypot(first[1], second[1])
 
 
 def test_a_panel_must_open_on_its_grid():
@@ -90,10 +233,12 @@ def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, sma
         assert (handouts / picture.get_attribute("src")).read_bytes() == frame.picture
         assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 1000
         expect(picture).to_be_visible()
+        expect(picture).to_have_attribute("alt", frame.alt)
         assert f"{first.get_attribute('name')}{panel.locator('output').first.inner_text()}-" in (
             frame_shown
         )
     assert len({frame.picture for frame in drawn.values()}) == 2
+    assert len({frame.alt for frame in drawn.values()}) == 2
 
     panel.get_by_role("radio", name=str(3 - start["legs"])).check()
     expect(sentence).to_contain_text("only a few of the pictures")
@@ -101,20 +246,18 @@ def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, sma
 
 
 @pytest.mark.slow
-def test_a_team_with_no_result_shows_why(tmp_path, page, monkeypatch):
+def test_two_panels_on_a_page_move_apart(tmp_path, page, monkeypatch):
     name = "01-slow-cleavage"
-    monkeypatch.setattr(frames, "GRIDS", {name: Grid(d=(1, 4), legs=(2,))})
+    monkeypatch.setattr(frames, "GRIDS", {name: Grid(d=(2, 4), legs=(2,))})
     sliders.write(tmp_path)
-    twice = sliders.panel_html(name) + sliders.panel_html(name, d=1)
-    (tmp_path / "page.html").write_text(twice)
+    twice = sliders.panel_html(name) + sliders.panel_html(name, d=2)
+    (tmp_path / "page.html").write_text(twice, "utf-8")
     page.goto((tmp_path / "page.html").as_uri())
-    first, second = page.locator(".sliders").all()
-    expect(first.locator("img")).to_be_visible()
-    expect(second).to_contain_text("cannot move on a tether of 1")
-    expect(second.locator("img")).to_be_hidden()
-    first.get_by_role("slider").press("Home")
-    expect(first).to_contain_text("cannot move on a tether of 1")
-    expect(first.locator("img")).to_be_hidden()
+    first, second = (panel.locator("img") for panel in page.locator(".sliders").all())
+    expect(first).to_have_attribute("alt", re.compile("For d = 4"))
+    expect(second).to_have_attribute("alt", re.compile("For d = 2.*In grey, for d = 4"))
+    page.get_by_role("slider").first.press("Home")
+    expect(first).to_have_attribute("alt", re.compile("For d = 2"))
 
 
 @pytest.mark.slow
@@ -122,12 +265,12 @@ def test_a_team_with_no_result_shows_why(tmp_path, page, monkeypatch):
     ("name", "setting", "reason"),
     [
         ("03-terminal-states", {"w": 16, "d": 8, "r": 1e-5}, "too long to compute"),
-        ("08-the-long-run", {"w": 48, "d": 2, "r": 0.1}, "the stored map has w = 1, 2, 3"),
+        ("01-slow-cleavage", {"d": 1, "legs": 2}, "cannot move"),
     ],
 )
-def test_hopeless_work_is_not_begun(name, setting, reason):
-    picture, sentence = painter.paint(frames.panel_code(name), setting)
-    assert picture is None and reason in sentence
+def test_a_team_with_no_picture_is_refused_at_once(name, setting, reason):
+    with pytest.raises(ValueError, match=reason):
+        painter.paint(frames.panel_code(name), setting)
 
 
 @pytest.mark.slow
@@ -135,9 +278,12 @@ def test_a_slow_machine_draws_the_same_frame(small_grid, monkeypatch):
     name = "02-boundary-periods"
     start, drawn = small_grid[name]
     code, began, clock = frames.panel_code(name), time.monotonic(), time.monotonic
-    painter.panel_of(code)
+    painter._prepared.cache_clear()
+    panel = painter.panel_of(code)
+    monkeypatch.setattr(painter, "panel_of", lambda code: panel)
     monkeypatch.setattr(time, "monotonic", lambda: began + 100 * (clock() - began))
-    assert painter.paint(code, start) == drawn[frame_name(start)]
+    moved = start | {"w": 4}  # So that the grey curve is in the picture too.
+    assert painter.paint(code, moved)[:3] == drawn[frame_name(moved)]
     assert (
         Image.open(io.BytesIO(drawn[frame_name(start)].picture)).convert("L").getpixel((0, 0))
         == 255
@@ -157,7 +303,7 @@ def project(tmp_path, monkeypatch):
         monkeypatch.setattr(frames, name, value)
     painted = []
     monkeypatch.setattr(painter, "opening", lambda code: {"d": 4, "legs": 1, "kind": code[-15:]})
-    monkeypatch.setattr(painter, "paint", lambda *order: (painted.append(order), "A sentence."))
+    monkeypatch.setattr(painter, "paint", lambda *order: (painted.append(order) or b"", "A", "B"))
 
     def redrawn_after(file, old, new):
         text = (tmp_path / file).read_text("utf-8")

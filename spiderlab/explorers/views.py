@@ -219,7 +219,7 @@ def _periods(team: Team, count: int) -> Result:
     data.attrs = {**steps.attrs, "count": count}
     # Even if all the periods are alike, one with another cleavage may be just too rare to be seen.
     mean = _with_error(steps.mean(), max(steps.sem(), 1 / (team.w * count)))
-    return data, f"The mean number of steps S in a period is {mean}. {_BANDS}"
+    return data, f"The mean number of steps in a period is ⟨S⟩ = {mean}. {_BANDS}"
 
 
 def _draw_periods(figure: Figure, curves: list[Curve]) -> None:
@@ -229,7 +229,7 @@ def _draw_periods(figure: Figure, curves: list[Curve]) -> None:
             plots.curve(data, "at_least", ax, marker=".", markersize=3, **line)
         ax.set(xlabel="steps $s$", ylabel=r"$P(S \geq s)$")
     bulk.set(title="the bulk", xscale="log", xlim=(0.9, 300), ylim=(0, 1.05))
-    tail.set(title="the tail", xlim=(0, 250), yscale="log", ylim=(1e-4, 1.5))
+    tail.set(title="the tail", xlim=(0, 210), yscale="log", ylim=(1e-4, 1.5))
     tail.minorticks_off()
 
 
@@ -350,7 +350,7 @@ def _draw_in_time(figure: Figure, curves: list[Curve], column: str) -> Any:
 
 def _draw_superdiffusion(figure: Figure, curves: list[Curve]) -> None:
     mean, msd, _ = _draw_in_time(figure, curves, "mean")
-    mean.set(ylabel="mean displacement (sites)", ylim=(-15, 265))
+    mean.set(ylabel="mean displacement (sites)", ylim=(-15, 235))
     msd.set(xlim=(0.7, 1.4e4), xticks=[1, 100, 1e4], ylim=(1e-4, 2e5))
 
 

@@ -25,9 +25,9 @@ class Grid(NamedTuple):
 # Every team on a grid has a picture, within the limits that its panel gives the axes.
 GRIDS = {
     "00-the-model": Grid(w=(1, 2, 4, 8), d=(2, 4, 8), r=(0.02, 0.1, 0.3, 1)),
-    "01-slow-cleavage": Grid(d=(*range(2, 17), 32, 64, 128)),
+    "01-slow-cleavage": Grid(d=(2, 3, 4, 5, 6, 8, 12, 16, 32, 64, 128)),
     "02-boundary-periods": Grid(w=(1, 2, 4, 8), d=(2, 3, 4, 8), r=(0.05, 0.1, 0.5)),
-    "03-terminal-states": Grid(w=(2, 3), d=(2, 4, 6, 8), r=(1e-5, 1e-4, 0.001, 0.01, 0.1)),
+    "03-terminal-states": Grid(w=(2, 3), d=(2, 4, 8), r=(1e-5, 1e-4, 0.001, 0.01, 0.1)),
     "04-superdiffusion": Grid(w=(1, 2, 4, 8, 16), d=(2, 4, 8), r=(0.05, 0.1, 1)),
     "05-designing-a-team": Grid(w=(4, 8, 16, 24, 48), d=(4, 8, 12), r=(0.02, 0.05, 0.1)),
     # All but six are on the long-run map. Those six are crowded, and are simulated.

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 import spiderlab as sl
@@ -30,7 +29,6 @@ class Painting(NamedTuple):
     sentence: str
     alt: str
     figure: Figure
-    data: pd.DataFrame
 
 
 def _periods_or_refusal(compute: Any, team: sl.Team, count: int) -> Any:
@@ -96,13 +94,19 @@ def _prepared(code: str) -> tuple[Panel, int]:
     return panel, count
 
 
-def paint(code: str, setting: dict[str, float]) -> Painting:
-    """The picture for one setting of the controls, with its words and its numbers."""
+def computed(code: str, setting: dict[str, float]) -> tuple[Panel, str]:
+    """The panel with the numbers for one setting of the controls, and its sentence on them."""
     panel, count = _prepared(code)
     team = panel.team._replace(**setting)
     sentence = panel._compute(team, count).strip()
     if not panel._current:
         raise ValueError(f"{team} has no picture. Take it off builder/grids.py. {sentence}")
+    return panel, sentence
+
+
+def paint(code: str, setting: dict[str, float]) -> Painting:
+    """The picture for one setting of the controls, with its words."""
+    panel, sentence = computed(code, setting)
     figures = []
 
     def draw(figure: Figure) -> None:
@@ -113,4 +117,4 @@ def paint(code: str, setting: dict[str, float]) -> Painting:
         picture = in_256_colours(render(draw, width=WIDTH, dpi=DPI))
     is_cut = any(map(limits.ways_out, figures[0].axes))
     alt = descriptions.of_frame(panel._view.draw.__name__, panel._curves(), is_cut)
-    return Painting(picture, sentence, alt, figures[0], panel.data)
+    return Painting(picture, sentence, alt, figures[0])
