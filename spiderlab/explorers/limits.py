@@ -18,7 +18,5 @@ def ways_out(ax: Axes) -> str:
 
 def fitted(ax: Axes) -> dict[str, Any]:
     """The limits that just hold all that is drawn, as keywords of `ax.set`."""
-    if ax.get_yscale() == "log":
-        ax.relim()  # This leaves out the bands, which may reach down to 0.
     ax.autoscale()
     return {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}

@@ -30,7 +30,7 @@ _REFINE_FACTOR, _MOST_EFFORT = 4, 256
 _PIN_COLOURS = [PALETTE[place] for place in (2, 3, 1, 4)]
 # The opening team's line is wide, so that it shows from under a curve that covers it.
 _OPENING_LINE = {"color": "#a6a6a6", "linewidth": 5, "linestyle": "-"}
-_ALERT: dict[str, Any] = {"size": 11, "color": PALETTE[1], "backgroundcolor": "white"}
+_ALERT: Any = {"size": 11, "ha": "right", "color": PALETTE[1], "backgroundcolor": "white"}
 
 Result = tuple[pd.DataFrame, str]  # The numbers to draw, and a sentence about them.
 
@@ -293,7 +293,7 @@ class Panel(Picture):
                 self._limits[place] = limits.fitted(ax)
             ax.set(**self._limits.get(place, {}))
             if arrows := limits.ways_out(ax):
-                ax.text(0.04, 0.92, f"leaves the frame {arrows}", transform=ax.transAxes, **_ALERT)
+                ax.text(0.97, 0.92, f"leaves the frame {arrows}", transform=ax.transAxes, **_ALERT)
         lines = {line.get_label(): line for ax in figure.axes for line in ax.lines}
         handles = [lines[curve.line["label"]] for curve in curves]
         # A goal or a unit is named only if the curves differ in it, so that two labels fit a row.

@@ -171,12 +171,14 @@ def _draw_theory(figure: Figure, curves: list[Curve]) -> None:
     plots.state_matrix(limit.state_matrix(team.d, team.legs), matrix, words=True)
     # The scale is linear around the matrix's centre, which is site 1, and logarithmic further out.
     matrix.set_xscale("function", functions=(lambda x: np.arcsinh(x - 1), lambda y: np.sinh(y) + 1))
-    matrix.set(title=line["label"], xlim=(-150, 152), xticks=[-100, -10, 1, 10, 100])
+    matrix.set(title=line["label"], xlim=(-150, 152), xticks=[-100, -10, -1, 1, 3, 10, 100])
     matrix.set(ylim=(2.5, -0.5), yticks=[0, 1, 2])
     for ax, column in ((survival, "survival"), (steps, "steps")):
         for _, data, line in curves:
             plots.curve(data, column, ax, marker="o", markersize=4, **line)
-        ax.set(xlabel="tether $d$ (sites)", xscale="log", xlim=(0.8, 160))
+        ax.set_xscale("log", base=2)
+        ax.set(xlabel="tether $d$ (sites)", xlim=(0.8, 160), xticks=[1, 4, 16, 64])
+        ax.xaxis.set_major_formatter("{x:g}")
     survival.set(ylabel="survival chance Π", ylim=(0.45, 0.7))
     steps.set(ylabel="the theory's ⟨S⟩ (steps)", yscale="log", ylim=(2, 500))
 
