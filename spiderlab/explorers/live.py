@@ -11,7 +11,7 @@ from ..team import Team, checked
 from .animation import frame
 
 
-def stage_html(team: Team, seed: int = 19) -> str:
+def stage_html(team: Team, seed: int = 89) -> str:
     """A stage that needs no other file. Its script removes what is put at the comment "still"."""
     _checks.whole("w on the stage", checked(team).w, 1, 24)
     _checks.whole("d on the stage", team.d, 1, 12)
@@ -23,7 +23,7 @@ def stage_html(team: Team, seed: int = 19) -> str:
     return page.format(settings=json.dumps(settings), style=style, script=script)
 
 
-def live(team: Team, seed: int = 19) -> HTML:
+def live(team: Team, seed: int = 89) -> HTML:
     """Show a team racing a lone leg, in a simulator that runs in the browser.
 
     You can pause the race, step through it one hop at a time, and change w, d, r and the legs.

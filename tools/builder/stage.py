@@ -6,7 +6,7 @@ from pathlib import Path
 from spiderlab import Team
 from spiderlab.explorers.live import stage_html
 
-OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": 19}
+OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": 89}
 PAGE = Path(__file__).with_name("live.html")
 
 

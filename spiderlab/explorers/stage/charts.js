@@ -65,7 +65,7 @@ function drawPositions(canvas, race) {
       outside -= count;
     }
     pen.path([[x(first - 0.5), base], [x(last + 0.5), base]], "faint", { width: 0.05 });
-    if (outside) pen.text(`${Math.ceil(outside)} off the axis`, 0.3, base - row + 1.1, name, "left");
+    if (outside >= RUNS / 100) pen.text(`${Math.ceil(outside)} off the axis`, 0.3, base - row + 1.1, name, "left");
     const shown = x(Math.min(Math.max(race[name].shown.displacement() / bin, first), last));
     pen.path([[shown, base], [shown - 0.3, base + 0.45], [shown + 0.3, base + 0.45]], "ink");
   });

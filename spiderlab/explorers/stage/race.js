@@ -4,6 +4,7 @@
 
 const END = 10000;
 const RUNS = 400;
+const LONGEST_SEARCH = 10000; // In hops. A jammed team may never pull its tether that way.
 
 /** The run that is shown, and the crowd. The crowd's first run is a twin of the one shown. */
 class Side {
@@ -70,12 +71,14 @@ class Race {
     this.showTime(this.time, hasHopped);
   }
 
-  /** Go to the next moment when the tether tightens with a leg on substrate at just one end. */
+  /** Go to the next moment when the tether is taut with a leg on substrate at just one end. */
   untilTaut() {
     const run = this.team.shown;
     const isPulled = () => run.isTaut() && run.isAnchoredAt(run.front) !== run.isAnchoredAt(run.rear);
-    while (isPulled() && run.step(END));
-    while (!isPulled() && run.step(END));
+    let hopsLeft = LONGEST_SEARCH;
+    while (isPulled() && hopsLeft-- > 0) run.step(END);
+    while (!isPulled() && hopsLeft-- > 0) run.step(END);
     this.showTime(this.time);
+    if (!isPulled()) this.gaveUpAt = this.time;
   }
 }

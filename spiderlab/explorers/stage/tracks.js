@@ -54,7 +54,10 @@ class Tracks {
       if (isLabelled) pen.text(site || "start", this.x(site), pen.height - 0.6, "faint");
     }
     pen.text(w > 1 ? `team of ${w}` : "one spider", 0.1, 0.6, "team", "left", 600);
-    pen.text("forward →", pen.width - 0.1, 0.6, "faint", "right");
+    const substrate = Math.min(...run.unvisited);
+    const isFarAhead = substrate - this.centre > columns / 2;
+    const ahead = isFarAhead ? `substrate, ${substrate - run.front} sites ahead →` : "forward →";
+    pen.text(ahead, pen.width - 0.1, 0.6, "faint", "right");
     this.drawRun(0, y, size, "ink");
     this.drawRun(1, () => loneY, [radius, radius], "lone");
     if (this.race.showsHop) this.drawHop(run, y(Math.floor(run.hop.leg / run.team.legs)), size, row);

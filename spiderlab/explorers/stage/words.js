@@ -26,6 +26,7 @@ function commentary(race, isPlaying) {
   const run = race.team.shown;
   if (isFrozen(run.team)) return "This team cannot move: on a tether of 1, no leg has a free site.";
   if (race.time >= END) return "The race is over. Choose another team, or press New run.";
+  if (race.gaveUpAt === race.time) return "No taut tether with an anchor at just one end has come yet. Try again.";
   if (race.showsHop) return hopInWords(run);
   if (!isPlaying && run.isTaut() && run.team.r < 1) {
     const [front, rear] = [run.isAnchoredAt(run.front), run.isAnchoredAt(run.rear)];
