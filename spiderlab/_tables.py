@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from . import _checks
-from ._types import Floats, Integers
+from ._types import Flags, Floats, Integers
 from .team import Team
 
 SETTINGS = (*Team._fields, "start")
@@ -28,6 +29,7 @@ _PROVENANCE = {"method", "seed", "version", "sampler"}
 _X, _Y = (re.compile(rf"(.*[^a-z])?{axis}([^a-z].*)?", re.I) for axis in "xy")
 _ERROR = re.compile(r".*(.alpha|alpha.|α|err|std|sigma|uncert).*|(.*[^a-z])?(se|sem|sd)", re.I)
 _READ_TRACKS = "sl.displacements(table, track=…, time=…, position=…)"
+_POOL = "To pool films of one frame rate, read them in one call: sl.displacements([a, b], …)."
 
 
 def _named(frame: pd.DataFrame, pattern: re.Pattern[str]) -> list[str]:
@@ -71,6 +73,8 @@ def _require_unique(name: str, index: pd.Index, what: str) -> None:
         raise ValueError(
             f"{name} must have one row for each {what}, but {index[index.duplicated()][0]} "
             "repeats, as when results are stacked. Pick one with .query(…), or use .groupby(…)."
+            + f" {_POOL}"
+            * (name == "trajectories")
         )
 
 
@@ -78,7 +82,7 @@ def _warn_of_a_join(name: str, what: str, axis: int) -> None:
     warnings.warn(
         f"The {what} numbers of {name} repeat, so it joins several runs, which are now pooled. "
         f"If they are of one team, join them with pd.concat(…, axis={axis}, ignore_index=True). "
-        "If not, pass one at a time.",
+        f"If not, pass one at a time. {_POOL * axis}".strip(),
         stacklevel=5 if axis else 4,
     )
 
@@ -195,6 +199,7 @@ def traces(frame: pd.DataFrame) -> tuple[pd.Index, Floats]:
         raise ValueError(f"{name} must hold finite displacements, with NaN where there is none")
     _require_displacements(clock, values, is_bare)
     _warn_of_a_late_start(clock, values, "frame" in (*frame.index.names, *frame.columns))
+    _require_one_curve(clock, ~np.isnan(values))
     return table.index, values
 
 
@@ -274,6 +279,52 @@ def _warn_of_a_late_start(times: Floats, values: Floats, are_frames: bool) -> No
             f"at time 0, which would make α too high. If so, subtract {times[0]:g} from the times.",
             stacklevel=4,
         )
+
+
+def _require_one_curve(times: Floats, present: Flags) -> None:
+    """Check that neighbouring rows hold the same traces, but for chance gaps and traces that end.
+
+    If they do not, the MSD jumps from one set's to another's, and α measures the jumps.
+    """
+    has_spots = present.any(axis=1)
+    times, present = times[has_spots], present[has_spots]
+    if present.all():
+        return
+    cause = "Neighbouring rows of trajectories hold different sets of traces"
+    fix = (
+        f"as when tables with different times are joined. {_POOL} If its times are uneven or "
+        "coarsely rounded, give it frame numbers. Of several frame rates, pass one at a time."
+    )
+    trace, row = np.nonzero(present.T)
+    shortest = np.diff(times[row])[np.diff(trace) == 0].min(initial=np.ptp(times))
+    if (closest := np.diff(times).min(initial=np.inf)) < shortest / 10:
+        raise ValueError(f"{cause}, only {closest:.2g} apart in time, {fix}")
+    if closest < 0.4 * shortest or _take_turns(present[times > 0]):  # All have the time 0.
+        warnings.warn(f"{cause}, {fix} As it is, α may be wrong.", stacklevel=4)
+
+
+def _take_turns(present: Flags) -> bool:
+    """Whether one set of traces ends before another begins, or some traces skip rows evenly."""
+    has_begun, goes_on = (np.maximum.accumulate(rows) for rows in (present, present[::-1]))
+    spots = present.sum(axis=1).cumsum()[:-1][~(has_begun[:-1] & goes_on[::-1][1:]).any(axis=1)]
+    # The first rows of each trace. Later on, a slow film may have outlasted a fast one.
+    rows = np.argsort(~present, axis=0, kind="stable")[:12]
+    steps = np.diff(np.where(np.take_along_axis(present, rows, 0), rows, np.nan), axis=0)
+    is_relay = (np.minimum(spots, present.sum() - spots) >= 10).any()
+    return bool(is_relay) or any(_are_even(steps[:count]) for count in (3, 5, 11))
+
+
+def _are_even(steps: Floats) -> bool:
+    """Whether the steps between rows, with a column for each trace, are too even for chance."""
+    steps = steps[:, (steps > 1).any(axis=0)]
+    count, span = (steps > 0).sum(axis=0), np.nansum(steps, axis=0)
+    least = np.nanmin(steps, axis=0, initial=np.inf)
+    # Of all the ways to place a trace's gaps, this share has no step shorter than its shortest.
+    ways = special.comb([span - count * (least - 1) - 1, span - 1], count - 1)
+    # They are tripled because trackers close only short gaps, which evens the steps a little.
+    chances, rank = np.sort(3 * ways[0] / ways[1]).clip(max=1), np.arange(len(count))
+    # The k-th lowest of n such chances has a beta distribution.
+    return bool((special.betainc(rank + 1, len(rank) - rank, chances) < 1e-5).any())
 
 
 def offsets(periods: pd.DataFrame) -> tuple[Integers, int]:

@@ -52,6 +52,28 @@ def test_the_error_of_alpha_is_its_spread_between_runs():
     assert abs(stats.tstd(alpha) / error.mean() - 1) < MAX_Z / np.sqrt(2 * runs)
 
 
+def test_gaps_add_no_error_to_traces_that_agree():
+    """Every resample has the same MSD, so long as each time is averaged over those present."""
+    rng, times = np.random.default_rng(0), np.arange(1.0, 31)
+    traces = pd.DataFrame(np.outer(times, np.resize([1, -1], 200)), pd.Index(times, name="time"))
+    is_lost = (times[:, None] > rng.uniform(5, 60, 200)) | (rng.random(traces.shape) < 0.2)
+    summary = sl.msd(traces.mask(is_lost))
+    assert summary["alpha"].tolist() == pytest.approx([2] * 30)
+    assert summary["alpha_se"].tolist() == pytest.approx([0] * 30, abs=1e-9)
+
+
+def test_the_error_of_alpha_with_gaps_follows_the_traces_present():
+    """Two times give α as one ratio of means, whose error is known to first order."""
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(2, 4000)).cumsum(axis=0)
+    values[1, 1000:] = np.nan
+    squares = pd.DataFrame(values.T**2)
+    shares = ((squares - squares.mean()) / squares.sum()).fillna(0)
+    expected = np.linalg.norm(shares[1] - shares[0]) / np.log(2)
+    error = sl.msd(pd.DataFrame(values, [1.0, 2.0]))["alpha_se"].iloc[0]
+    assert abs(error / expected - 1) < MAX_Z / np.sqrt(2 * 200)  # There are 200 resamples.
+
+
 def test_one_trace_and_no_motion_give_nan_quietly():
     assert sl.msd(pd.DataFrame([[1], [2]], [1, 2]))["alpha_se"].isna().all()
     still = sl.msd(pd.DataFrame(np.zeros((3, 4)), [0, 1, 2]))
@@ -73,6 +95,20 @@ def test_the_window(alpha, status, onset, end):
     assert (window["status"], window["peak_alpha"], window["peak_time"]) == (status, alpha[2], 100)
     assert [window["onset"], window["end"]] == pytest.approx([onset, end], nan_ok=True)
     assert sl.superdiffusive_window(summary, threshold=2)["status"] == "never opens"
+
+
+@pytest.mark.parametrize("threshold", [1.1, 3])
+def test_the_peak_is_where_alpha_is_surely_highest(threshold):
+    """The third α is the highest, and with two errors taken off, the second is."""
+    columns = {"alpha": [1.7, 1.85, 1.9, 1.0], "alpha_se": [0.001, 0.05, 0.09, 0.01]}
+    window = sl.superdiffusive_window(pd.DataFrame(columns, 10.0 ** np.arange(4)), threshold)
+    assert (window["peak_time"], window["peak_alpha"]) == (10, 1.85)
+
+
+def test_noise_that_could_hide_a_window_leaves_it_unclear():
+    summary = pd.DataFrame({"alpha": 1.0, "alpha_se": 0.06}, np.geomspace(1, 100, 21))
+    assert sl.superdiffusive_window(summary)["status"] == "unclear"
+    assert sl.superdiffusive_window(summary.assign(alpha_se=0.04))["status"] == "never opens"
 
 
 def test_the_wrong_table_is_named():

@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_mean
 
 import spiderlab as sl
 from spiderlab import plots
@@ -133,7 +132,9 @@ def test_traces_with_gaps_are_averaged_over_those_present():
     assert summary["count"].tolist() == ended.count(axis=1).tolist()
     assert summary["msd"].tolist() == pytest.approx((ended**2).mean(axis=1).tolist())
     assert summary["mean_se"].tolist() == pytest.approx(ended.sem(axis=1).tolist())
-    assert_mean([summary.loc[50, "alpha"]] * 2, 1, summary.loc[50, "alpha_se"])
+    # α depends only on the MSD, so one whole trace with that MSD must give the same.
+    alike = sl.msd(np.sqrt(summary["msd"]).to_frame(0))
+    assert summary["alpha"].tolist() == pytest.approx(alike["alpha"].tolist(), nan_ok=True)
     long = ended.melt(ignore_index=False, value_name="displacement").dropna()
     pd.testing.assert_frame_equal(sl.msd(long), summary)
 

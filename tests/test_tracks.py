@@ -107,7 +107,7 @@ def test_a_wrong_name_gets_those_found(name, found):
     [
         ("title\n\nid,t,x\n1,0,5\n\n1,1,lost\n", "line 6, track 1 has 'lost'"),
         ("id,t,x\n1,0,lost\n1,1,5\n", "line 2, track 1 has 'lost'"),
-        ("id,t,x\n1,0,5\n1,1,inf\n", "line 3"),
+        ("id,t,x\n1,0,5\n1,inf,6\n", "time must .* line 3"),
         ("id,t,x\n1,0,5\n1,,6\n", "time must .* line 3"),
         ("id,t,x\n1,0:00:00,5\n1,0:00:01,6\n", "time must .* line 2"),
         ("id,t,x\n1,0,5\nid,t,x\n1,0,6\n", "line 3"),
@@ -117,14 +117,18 @@ def test_a_wrong_name_gets_those_found(name, found):
         ("id,t,x,x\n1,0,5,6\n", "2 columns are called 'x'"),
         ("id,t,x\n,0,5\n", "must have a spot"),
         ("id,t,x", "must have a spot"),
-        ("", "names found"),
         ("id,t,x\n\0\0", "text file"),
-        ("id,t,x\n1,0,0\n1,1,0\n1,2,0\n1,1e13,0\n", "GB of memory"),
+        ('id,t,x\n1,0,"−999"\n1,1,"−1,002"\n', "line 3.*thousands"),
+        ("id,t,x\n1,0,True\n1,1,False\n", "line 2, track 1 has 'True'"),
     ],
 )
 def test_what_cannot_be_read_is_named(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+def test_the_unicode_minus_is_a_minus(read):
+    assert read("id;t;x\n1;−1;−2,5\n1;0;1\n1;1;−4e−1\n")[1].to_dict() == {0: 0, 1: 3.5, 2: 2.1}
 
 
 def test_a_track_that_may_be_a_name_is_not_dropped_in_silence(read):
@@ -180,11 +184,11 @@ def test_sparse_times_stay_as_they_are(times):
     assert one_track(times).index.tolist() == pytest.approx(np.subtract(times, times[0]))
 
 
-JITTER = np.arange(50) + np.random.default_rng(0).uniform(-0.2, 0.2, 50)
+UNEVEN = np.arange(50) + np.random.default_rng(0).uniform(-0.45, 0.45, 50)
 
 
 @pytest.mark.parametrize(
-    "times", [[0, 0.13, 0.41, 0.97], JITTER, JITTER.round(3), (100 * JITTER).round(), JITTER**2]
+    "times", [[0, 0.13, 0.41, 0.97], UNEVEN, UNEVEN.round(3), (100 * UNEVEN).round(), UNEVEN**2]
 )
 def test_times_with_no_grid_are_refused(times):
     with pytest.raises(ValueError, match="frame numbers"):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,23 +12,28 @@ import pandas as pd
 from .._engine import require_memory
 from . import fields, files, frames
 
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
 
 def displacements(
-    source: str | os.PathLike[str] | pd.DataFrame, *, track: str, time: str, position: str
+    source: Source | Sequence[Source], *, track: str | Sequence[str], time: str, position: str
 ) -> pd.DataFrame:
     """Read a particle tracker's table of spots, and measure each track from its own first spot.
 
     Parameters
     ----------
-    source : path or DataFrame
+    source : path, DataFrame, or a list of them
         A table with a row for each spot, in any order. A text file is read as it was saved: with
-        commas, semicolons or tabs, in UTF-8, UTF-16 or Windows-1252, with decimal points or
-        decimal commas, and with any titles above its heading or rows of units under it.
+        commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or Windows-1252, with decimal points
+        or decimal commas, compressed or not, and with any titles above its heading or rows of
+        units under it. To pool films of one frame rate, list them all. Track 7 of the first is
+        then called "0/7".
     track, time, position : str
         The names of three columns, or of levels of a DataFrame's index. Letter case and spaces
         around a name do not matter. `track` says which track a spot is on; a spot with no track
-        is left out. `time` holds times or frame numbers. `position` holds one coordinate; where
-        that is empty, the track has a gap.
+        is left out. If one table holds several films, `track` is a list such as `["film", "id"]`,
+        with the track's own column last. `time` holds times or frame numbers. `position` holds
+        one coordinate; where that is empty or infinite, the track has a gap.
 
     Returns
     -------
@@ -40,7 +47,8 @@ def displacements(
     ValueError
         If a name is not found, a time or a position is not a number, a track is in two places
         at once, or the times are not whole frames apart. Times that were only rounded, such as
-        0.033, 0.067 and 0.1, are put back on their grid.
+        0.033, 0.067 and 0.1, or stamped a little early or late, are put on their frames. A file
+        with more than 2 GB of text is refused, and so is a table that would not fit in memory.
 
     Examples
     --------
@@ -57,10 +65,14 @@ def displacements(
     1.0    1.0  NaN
     2.0    3.0 -1.0
     """
-    names = {"track": track, "time": time, "position": position}
-    spots = fields.spots(files.named_columns(source, names), names)
+    keys = track if isinstance(track, list | tuple) and track else [track]
+    names = [*(("track", key) for key in keys), ("time", time), ("position", position)]
+    if isinstance(source, list | tuple) and source:
+        spots = _pooled(source, names)
+    else:
+        spots = fields.spots(files.named_columns(source, names))
     spots = spots.sort_values(["track", "time"], kind="stable")
-    _require_one_place(spots)
+    _require_sound_steps(spots)
 
     first = spots.groupby("track", observed=True)[["time", "position"]].transform("first")
     ages = (spots["time"] - first["time"]).to_numpy()
@@ -79,19 +91,51 @@ def displacements(
     times = np.round(np.arange(rows) * interval, 12 - int(np.log10(rows * interval)))
     index, columns = pd.Index(times, name="time"), pd.Index(list(tracks), name="trace")
     result = pd.DataFrame(values, index, columns, copy=False)
-    result.attrs = {"columns": {role: str(name) for role, name in names.items()}}
+    result.attrs = {"columns": {role: str(name) for role, name in names}}
     return result
 
 
-def _require_one_place(spots: pd.DataFrame) -> None:
-    """Refuse a track with two positions at one time. A row that is merely repeated is harmless."""
+def _pooled(sources: Sequence[Source], names: files.Names) -> pd.DataFrame:
+    """The spots of several films, with each film's place in the list before its tracks' names."""
+    films = []
+    for number, source in enumerate(sources):
+        try:
+            films.append(fields.spots(files.named_columns(source, names)))
+        except ValueError as error:
+            raise type(error)(f"In source[{number}]: {error}") from None
+    spots = pd.concat(films, keys=range(len(films)), names=["film"]).reset_index("film")
+    spots["track"] = fields.joined(spots[["film", "track"]])
+    return spots.rename_axis(films[0].index.name)
+
+
+def _require_sound_steps(spots: pd.DataFrame) -> None:
+    """Refuse a track that is in two places at once, or that has an absurd time."""
     change = spots.groupby("track", observed=True)[["time", "position"]].diff()
-    if (is_fork := (change["time"] == 0) & (change["position"] != 0)).any():
-        second = int(is_fork.to_numpy().argmax())
-        track, time = spots["track"].iloc[second], spots["time"].iloc[second]
+    times, gaps, place = spots["time"].to_numpy(), change["time"].to_numpy(), spots.index.name
+    # A row that is merely repeated is harmless.
+    if (is_fork := (gaps == 0) & (change["position"].to_numpy() != 0)).any():
+        row = int(is_fork.argmax())
         raise ValueError(
-            f"Track {track} is in two places at the time {time:.12g}, in {spots.index.name}s "
-            f"{spots.index[second - 1]} and {spots.index[second]}. Check that track names the "
-            "right column. If a track splits, or two films reuse a name, give each part a name "
-            "of its own. If this name marks spots on no track, leave it empty."
+            f"Track {spots['track'].iloc[row]} is in two places at the time {times[row]:.12g}, in "
+            f"{place}s {spots.index[row - 1]} and {spots.index[row]}. Check that track names the "
+            "right column. If two films reuse a name, list the film's column too, as in "
+            "track=['film', 'id']. If a track splits, give each part a name of its own. If this "
+            "name marks spots on no track, leave it empty. If rounding has made two times alike, "
+            "pass frame numbers as time."
+        )
+    if not (gaps > 0).any():
+        return
+    step = np.quantile(gaps[gaps > 0], 0.5, method="lower")
+    early, middle, late = np.quantile(pd.unique(times), [0.25, 0.5, 0.75], method="lower")
+    # A pause may be long, but not a thousand times as long as most of the film. The last test is
+    # for a track of one spot, whose time would still spoil the search for the frame interval.
+    longest = 1000 * np.clip(late - early, step, 1000 * step)
+    if (is_far := (gaps > longest) | (np.abs(times) > 1e14 * step)).any():
+        row = int(is_far.argmax())
+        row -= bool(gaps[row] > 0 and abs(times[row - 1] - middle) > abs(times[row] - middle))
+        raise ValueError(
+            f"In {place} {spots.index[row]}, track {spots['track'].iloc[row]} has the time "
+            f"{times[row]:.12g}, which is far from its others: most spots are {step:g} apart. "
+            f"Correct or delete that {place}. If two films reuse a name, list the film's column "
+            "too, as in track=['film', 'id']."
         )
