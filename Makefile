@@ -28,15 +28,20 @@ test-quick: .venv/has-test
 	$(RUN) pytest -q -n 2 --dist loadfile -m "not slow and not release" \
 		--ignore spiderlab/explorers tests spiderlab
 
-lint: .venv/has-lint
+# Only this target needs Node.
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --no-audit --no-fund
+
+lint: .venv/has-lint node_modules/.package-lock.json
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy spiderlab
+	npm run --silent lint
 
 test-release: .venv/has-test
 	$(RUN) pytest -m release tests
 
-bench: .venv/has-core
+bench: .venv/has-test
 	.venv/bin/python benchmarks/speed.py
 
 bias: .venv/has-core
