@@ -262,6 +262,18 @@ def test_it_follows_the_theme_fits_a_phone_and_prints_a_light_still(page, live):
 
 
 @slow
+def test_in_jupyterlab_its_plain_keys_do_not_reach_the_notebook(page, live):
+    opened(page, live).evaluate(
+        """() => { document.body.className = "jp-OutputArea"; window.heard = [];
+            document.addEventListener("keydown", event => heard.push(event.key)) }"""
+    )
+    for key in ("ArrowUp", "d", "Control+y"):
+        page.get_by_role("slider", name="spiders w").press(key)
+    assert page.evaluate("heard") == ["Control", "y"]
+    expect(page.get_by_role("slider", name="spiders w")).to_have_value("9")
+
+
+@slow
 def test_a_bad_link_is_explained_and_its_text_stays_text(page, live):
     opened(page, live, "?w=3&d=99&r=<img src=x>&<b>=1&legs=")
     fault = page.get_by_role("alert")

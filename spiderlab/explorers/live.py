@@ -16,11 +16,10 @@ def stage_html(team: Team, seed: int = 89) -> str:
     _checks.whole("w on the stage", checked(team).w, 1, 24)
     _checks.whole("d on the stage", team.d, 1, 12)
     _checks.real("r on the stage", team.r, 0.01, 1)
-    settings = team._asdict() | {"seed": _checks.whole("seed", seed, 0, 2**32 - 1)}
-    folder = Path(__file__).with_name("stage")
-    script = "".join(path.read_text("utf-8") for path in sorted(folder.glob("*.js")))
-    style, page = ((folder / name).read_text("utf-8") for name in ("stage.css", "stage.html"))
-    return page.format(settings=json.dumps(settings), style=style, script=script)
+    settings = json.dumps(team._asdict() | {"seed": _checks.whole("seed", seed, 0, 2**32 - 1)})
+    files = {f.name: f.read_text("utf-8") for f in Path(__file__).parent.glob("stage/[a-z]*")}
+    script = "".join(files[name] for name in sorted(files) if name.endswith(".js"))
+    return files["stage.html"].format(settings=settings, style=files["stage.css"], script=script)
 
 
 def live(team: Team, seed: int = 89) -> HTML:

@@ -45,6 +45,11 @@ class Stage {
       if (teamInWords(this.team) !== teamInWords(this.race.team.shown.team)) this.changeTeam();
       this.changed();
     });
+    // JupyterLab would take the arrows and the letters for its commands, such as to delete a cell.
+    root.addEventListener("keydown", (event) => {
+      const isCommand = event.ctrlKey || event.metaKey || event.altKey || event.shiftKey;
+      if (root.closest(".jp-OutputArea") && !isCommand) event.stopPropagation();
+    });
     root.addEventListener("submit", (event) => event.preventDefault());
     new IntersectionObserver((entries) => {
       this.isInSight = entries.at(-1).isIntersecting;
@@ -52,7 +57,9 @@ class Stage {
     }).observe(this.part("body"));
     new ResizeObserver(() => this.wake()).observe(root);
     addEventListener("resize", () => this.wake());
-    root.addEventListener("transitionend", () => this.wake()); // The theme changed: see stage.css.
+    const theme = { attributeFilter: ["data-theme", "data-jp-theme-light"], subtree: true };
+    new MutationObserver(() => this.wake()).observe(document, theme);
+    document.fonts.ready.then(() => this.wake());
     addEventListener("beforeprint", () => root.isConnected && this.drawForPaper());
     addEventListener("afterprint", () => {
       root.classList.remove("stage-on-paper");
@@ -116,6 +123,7 @@ class Stage {
   /** Make one frame, and say whether another is needed. */
   advance(seconds) {
     const { race } = this;
+    if (!this.part("body").clientWidth) return true; // JupyterLab hides a page to change its theme.
     const { hops, time = 0 } = SPEEDS[this.controls.speed.value];
     const budget = Math.min(40, Math.max(12, 700 * seconds)); // Most of a frame, in milliseconds.
     if (this.isPlaying && time) race.play(time * seconds, budget);
@@ -220,10 +228,10 @@ function followAddress(root, settings) {
 function startStages() {
   window.spiderlab = { ...window.spiderlab, displacements };
   for (const root of document.querySelectorAll(".spiderlab-stage")) {
-    const template = root.querySelector("template");
-    if (!template) continue; // It has been started.
+    const markup = root.querySelector("script")?.textContent;
+    if (!markup) continue; // It has been started.
     const settings = checkedSettings(JSON.parse(root.dataset.settings));
-    root.replaceChildren(template.content); // The still picture goes.
+    root.innerHTML = markup; // The still picture goes.
     root.stage = new Stage(root, root.closest("[data-follows-address]") ? followAddress(root, settings) : settings);
   }
 }

@@ -7,7 +7,7 @@ function teamInWords({ w, d, r, legs }) {
 }
 
 function meanInWords({ mean, error }) {
-  const decimals = error > 0 && error < 0.05 ? 2 : 1;
+  const decimals = error > 0 ? Math.max(1, -Math.floor(Math.log10(2 * error))) : 1;
   const rounded = Number(mean.toFixed(decimals)); // So that a small negative mean is not "-0.0".
   return `${rounded.toFixed(decimals).replace("-", "−")} ± ${(2 * error).toFixed(decimals)}`;
 }
