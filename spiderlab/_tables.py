@@ -296,7 +296,8 @@ def _require_one_curve(times: Floats, present: Flags) -> None:
         "coarsely rounded, give it frame numbers. Of several frame rates, pass one at a time."
     )
     trace, row = np.nonzero(present.T)
-    shortest = np.diff(times[row])[np.diff(trace) == 0].min(initial=np.ptp(times))
+    steps = np.diff(times[row])[np.diff(trace) == 0]
+    shortest = steps.min() if steps.size else 0
     if (closest := np.diff(times).min(initial=np.inf)) < shortest / 10:
         raise ValueError(f"{cause}, only {closest:.2g} apart in time, {fix}")
     if closest < 0.4 * shortest or _take_turns(present[times > 0]):  # All have the time 0.

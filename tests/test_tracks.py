@@ -112,6 +112,8 @@ def test_a_wrong_name_gets_those_found(name, found):
         ("id,t,x\n1,0:00:00,5\n1,0:00:01,6\n", "time must .* line 2"),
         ("id,t,x\n1,0,5\nid,t,x\n1,0,6\n", "line 3"),
         ("id,t,x\n1,0,5\n1,1,6,5\n", "Line 3 has more fields"),
+        ("id,t,x,\n1,0,5,\n1,1,6,5\n", "Line 3 has more fields"),
+        ("id,t,x\n,s,nm\n1,0,5\n1,1,lost\n", "line 4, track 1 has 'lost'"),
         ('id,t,x\n1,0,999\n1,1,"1,002"\n', "line 3.*thousands"),
         ("id;t;x\n1;0,5;1.002\n1;1;1.004\n", "line 2.*thousands"),
         ("id,t,x,x\n1,0,5,6\n", "2 columns are called 'x'"),

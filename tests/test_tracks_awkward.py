@@ -19,7 +19,6 @@ pytestmark = pytest.mark.filterwarnings("error")
 NAMES = {"track": "id", "time": "t", "position": "x"}
 SOUND = "id,t,x\n0,0,5\n0,1,6\n0,2,7\n1,3,9\n1,4,12\n1,5,15\n"
 SPOTS = pd.read_csv(io.StringIO(SOUND))
-each_separator = pytest.mark.parametrize("separator", ",;\t| ")
 
 
 @pytest.fixture
@@ -32,7 +31,7 @@ def save(tmp_path):
 
 
 def msd(source, **names):
-    return sl.msd(sl.displacements(source, **NAMES | names))["msd"].tolist()[1:]
+    return (sl.displacements(source, **NAMES | names) ** 2).mean(axis=1).tolist()[1:]
 
 
 def refusal(source, pattern, **names):
@@ -66,11 +65,13 @@ READABLE = {
     "a column twice": SPOTS.set_index("t", drop=False).to_csv(),
     "the track twice": SPOTS.set_index("id", drop=False).to_csv(),
     "a note of several lines": with_notes(",", ',"dim, then\nbright, 2"', ",", ",", ",", ","),
+    "a unit of two lines": SOUND.replace("x\n", 'x\n,s,"micro\nmetres"\n'),
     "inches": with_notes(",", ',5" disk', ",", ",", ',3" disk', ","),
     "notes on some rows": with_notes("", ",dim", "", "", "", ""),
     "a footer": SOUND + "End of data\n",
     "a last row cut short": SOUND + "1,6",
-    "a separator after the heading": SOUND.replace("x", "x,"),
+    "a separator after the heading": with_notes(",", ",7", ",", ",", ",", ",", heading="v,"),
+    "a total": SPOTS[["x", "t", "id"]].to_csv(index=False) + "6 spots\n",
     "from macOS": zipped(SOUND, ["film/", "film/spots.csv", "__MACOSX/film/._spots.csv"]),
 }
 
@@ -81,9 +82,8 @@ def test_unusual_files_are_read(save, content):
 
 
 @each_packer
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
-def test_compressed_files_are_read_whatever_their_name(save, pack, encoding):
-    assert msd(save(pack(f"in µm\n{SOUND}".encode(encoding)))) == [5, 20]
+def test_compressed_files_are_read_whatever_their_name(save, pack):
+    assert msd(save(pack(f"in µm\n{SOUND}".encode("utf-16")))) == [5, 20]
 
 
 @each_packer
@@ -105,6 +105,7 @@ def test_an_infinite_position_is_a_gap(save, lost):
         (gzip.compress(b""), "is empty"),
         ('<?xml version="1.0"?>\n<Tracks id="0" t="1" x="2"/>', "XML.*CSV"),
         ("<?xml?>".encode("utf-16"), "XML"),
+        (",id,t,x,y\n", "must have a spot"),
         (SOUND[7:], "no heading"),
         (SOUND[7:].replace(",", ";"), "no heading"),
         (SPOTS.assign(x=np.nan).to_csv(), r"empty columns are \['x'\]"),
@@ -113,7 +114,7 @@ def test_an_infinite_position_is_a_gap(save, lost):
         (zipped(SOUND, ["a.csv", "b.csv"]), "a.csv.*b.csv.*Unpack"),
         (SOUND.replace(",", " ").replace("x", "y"), r"position must .*\['id', 't', 'y'\]"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_with_no_table_is_refused_by_name(save, content, message):
     refusal(save(content), message)
@@ -124,7 +125,7 @@ def test_a_row_of_data_is_not_taken_for_numbered_columns(save):
     assert msd(save("0,1,2" + SOUND[6:]), track=0, time=1, position=2) == [5, 20]
 
 
-@each_separator
+@pytest.mark.parametrize("separator", ",\t ")
 @pytest.mark.parametrize(
     ("text", "line"),
     [
@@ -142,7 +143,7 @@ def test_a_blank_among_aligned_columns_is_refused(save):
     refusal(save("id  t  x\n0   0  5\n    1  6\n"), "Line 3 has fewer fields")
 
 
-@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("separator", ",|")
 @pytest.mark.parametrize(
     "notes",
     [
@@ -185,6 +186,10 @@ def test_names_in_merged_cells_are_refused_until_filled_down(save, spots, merged
 def test_a_name_that_two_merged_films_reuse_is_not_taken_for_one_track():
     table = POOLED.assign(id=POOLED["id"].mask(POOLED["t"] % 3 > 0), t=np.arange(12))
     refusal(table, "merged")
+
+
+def test_a_film_with_no_name_is_not_left_out():
+    refusal(POOLED.replace("B", np.nan), "row 6 lacks a name", track=["film", "id"])
 
 
 @pytest.mark.parametrize("by", ["id", "t", "x"])

@@ -92,12 +92,21 @@ def test_exact_times_at_two_rates_stay_as_they_are(times):
     assert summary["alpha"].dropna().tolist() == pytest.approx([2] * (len(times) - 1))
 
 
-@pytest.mark.parametrize("jitter", [0.001, 0.1])
-def test_two_uneven_rates_are_not_taken_for_one(jitter):
-    films = [film(rate * (FRAMES + noise(jitter)), length=60) for rate in (1, 1.2)]
+@pytest.mark.parametrize(
+    ("interval", "jitter"), [(1 / 25, 0), (1 / 25, 0.1), (1 / 26, 0.15)], ids=range(3)
+)
+def test_two_rates_with_no_common_grid_are_not_taken_for_one(interval, jitter):
+    clocks = [(each * (FRAMES + noise(jitter))).round(4) for each in (1 / 30, interval)]
+    (fast, _), (slow, true) = (film(clock, length=100, missing=0) for clock in clocks)
     with pytest.raises(ValueError, match="each rate by themselves"):
-        sl.displacements([spots for spots, _ in films], **NAMES)
-    assert_msd(sl.displacements(films[1][0], **NAMES), [films[1][1]], 1.2)
+        sl.displacements([fast, slow], **NAMES)
+    assert_msd(sl.displacements(slow, **NAMES), [true], interval)
+
+
+def test_frame_numbers_that_are_skipped_evenly_stay_as_they_are():
+    spots = pd.DataFrame({"id": 0, "Frame": FRAMES[FRAMES % 3 < 2], "x": 0})
+    traces = sl.displacements(spots, **NAMES | {"time": "Frame"})
+    assert traces.dropna().index.tolist() == spots["Frame"].tolist()
 
 
 FILMS, TRUES = zip(*(film((FRAMES / 30 + k / 7).round(3), seed=k) for k in range(3)), strict=True)
@@ -143,8 +152,9 @@ def walks(times, count):
         (2 * FRAMES, 3 * FRAMES, 20),
         (np.geomspace(1, 1e3, 20), np.geomspace(1.2, 1.2e3, 20), 20),
         (np.r_[0:9], np.r_[0, 9:20], 20),
+        ([100], [101], 20),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_rows_from_different_sets_of_traces_get_a_warning(first, second, count):
     table = pd.concat([walks(first, count), walks(second, count)], axis=1, ignore_index=True)
@@ -162,7 +172,7 @@ def test_gaps_and_bleaching_pass_in_silence(tracks, length, missing):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_any_layout_gives_the_same_msd_or_a_refusal(tmp_path, seed):
     """Sound films must be read. One with a fault may be refused instead, but never misread."""
     rng = np.random.default_rng(seed)

@@ -49,7 +49,8 @@ def _from_text(text: bytes, names: Names) -> tuple[pd.DataFrame, list[list[int]]
     ways = [next(rows.reader([line], each)) for each in separators for line in lines]
     way, places = _find_heading(ways, names)
     separator, above = separators[way // len(top)], way % len(top)
-    text, head = text[sum(map(len, top[:above])) :], ways[way + 1 : way + len(top) - above]
+    # The titles are cut off. pandas needs a row under the heading, if only an empty one.
+    text = text[sum(map(len, top[:above])) :] + b"\n" * (len(top) == above + 1)
 
     require_memory(fields.BYTES_A_SPOT * text.count(b"\n"), unpack.IF_TOO_LARGE)
     if not (is_regular := rows.are_regular(text, separator, ways[way])):
@@ -57,6 +58,8 @@ def _from_text(text: bytes, names: Names) -> tuple[pd.DataFrame, list[list[int]]
         rows.require_whole(body, separator, above + 1, places[-1][0])
 
     used, numeric = sorted(place for each in places for place in each), places[-2] + places[-1]
+    # pandas is fastest if it is told the decimal mark, and skips the rows of units.
+    head = list(rows.reader(lines[above + 1 :], separator))
     units = next((k for k, row in enumerate(head) if any(map(rows.NUMBER.match, row))), 0)
     sample = " ".join(row[place] for row in head[units:] for place in numeric if place < len(row))
     read = partial(

@@ -33,8 +33,8 @@ def require_whole(lines: Iterable[str], separator: str, heading_line: int, posit
     swallowed = re.compile(rf"(?s)(?=.*\n)(?>.*?{separator}{NUMBER.pattern}){{2}}")
     # A row that ends before its position is a gap. With spaces, any field may be the missing one.
     least = 2 if separator == " " else position + 1
-    line, note = heading_line + 1, ""
-    short: dict[bool, int] = {}  # The first short lines, by whether they may only lack a note.
+    line, note, is_unpadded = heading_line + 1, "", False
+    short: dict[str, int] = {}  # The first short lines, by what they seem to lack.
     try:
         for row in rows:
             next_line, size = heading_line + rows.line_num, len(row)
@@ -46,10 +46,13 @@ def require_whole(lines: Iterable[str], separator: str, heading_line: int, posit
                     "certain. Give every column a name. If commas are both separators and decimal "
                     "marks, save the file with semicolons or tabs."
                 )
-            if size >= len(heading) or (size >= width and row[-1]):
-                note = row[width - 1] or note
-            elif size >= least and any(map(NUMBER.match, row)):
-                short.setdefault(size == width - 1 > position and bool(NUMBER.match(row[-1])), line)
+            if size >= len(heading) or (size >= width and row[width - 1]):
+                note, is_unpadded = row[width - 1] or note, is_unpadded or size < len(heading)
+            elif size >= least and sum(map(bool, map(NUMBER.match, row))) > 1:
+                lacks = (
+                    "note" if size == width - 1 > position and NUMBER.match(row[-1]) else "field"
+                )
+                short.setdefault("last separator" if size >= width else lacks, line)
             line = next_line
     except csv.Error:  # The csv module raises this too, where a quotation runs on for pages.
         raise ValueError(
@@ -57,9 +60,10 @@ def require_whole(lines: Iterable[str], separator: str, heading_line: int, posit
             "Delete the stray marks, or pass pd.read_csv(path, sep=…, quoting=3), which takes them "
             "for plain text."
         ) from None
-    if False in short or (short and (not note or NUMBER.match(note))):
+    is_harmless = {"note": note and not NUMBER.match(note), "last separator": is_unpadded}
+    if wrong := [line for lacks, line in short.items() if not is_harmless.get(lacks)]:
         raise ValueError(
-            f"Line {min(short.values())} has fewer fields than the heading, so its columns are not "
+            f"Line {wrong[0]} has fewer fields than the heading, so its columns are not "
             "certain. Delete from the heading any name that has no column, and write NaN for each "
             "value that is missing."
         )
