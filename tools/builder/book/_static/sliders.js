@@ -22,7 +22,8 @@ for (const panel of document.querySelectorAll(".sliders:not([data-ready])")) {
     setting.push(["legs", legs.value]);
     const name = setting.map((pair) => pair.join("")).join("-");
     const frame = drawn.frames[name];
-    sentence.textContent = frame?.sentence ?? "This build has only a few of the pictures.";
+    const words = frame?.sentence ?? "This build has only a few of the pictures.";
+    sentence.textContent = words.replaceAll(" ± ", "\u00a0±\u00a0"); // No line ends inside a number.
     // With no picture to show, the last one keeps its room, so that the page does not jump.
     picture.style.visibility = frame ? "" : "hidden";
     if (frame) {
