@@ -49,7 +49,7 @@ class _Microscope:
         # The oldest ages, which only a few tracks reach, would be too noisy to use.
         tracks = tracks.loc[: max(tracks.index[tracks.count(axis=1) >= 15], default=0)]
         # A bend has no drift in it. Its mean square is 6 noise², and a part that grows as the lag.
-        bends = [(tracks.diff(lag).diff(lag) ** 2).mean(axis=None) for lag in (1, 2)]
+        bends = [pd.Series(np.ravel(tracks.diff(lag).diff(lag) ** 2)).mean() for lag in (1, 2)]
         if tracks.shape[1] < 20 or len(tracks) < 10 or not np.min(bends) > 0:
             raise ValueError(
                 "x must have 20 tracks or more that move, with spots in neighbouring frames, and "
@@ -312,7 +312,7 @@ def fit_rates(
     - `x` is in sites and seconds, along the track, and the substrate lies towards +x. A wrong
       unit can fit well.
     - All teams have the same rates, and none is stuck. Stuck spots, and tracks at random angles,
-      usually raise a doubt.
+      usually raise a doubt if the tracks are long.
     - The stage does not drift. **The fit cannot detect drift.**
     - Each team is seen from the moment that it starts. **The fit cannot detect a late start.**
     - A spot is the mean of all legs at one instant, plus normal noise that is independent from
