@@ -22,7 +22,9 @@ def are_regular(text: bytes, separator: str, heading: list[str]) -> bool:
     others = bytes(set(range(256)) - set(f'{separator}"\n'.encode()))
     marks = text.translate(None, others).replace(b'""', b"")
     row = f"{separator * (len(heading) - 1)}\n".encode()
-    return heading[-1] != "" and not marks.replace(row, b"")
+    # If the heading ends with a separator, then so must each row, or it has a field too many.
+    ends_alike = heading[-1] or (heading[-2] and text.count(row[-2:]) == marks.count(b"\n"))
+    return bool(ends_alike) and not marks.replace(row, b"")
 
 
 def require_whole(lines: Iterable[str], separator: str, heading_line: int, position: int) -> None:
