@@ -313,8 +313,8 @@ def fit_rates(
       unit can fit well.
     - All teams have the same rates, and none is stuck. Stuck spots, and tracks at random angles,
       usually raise a doubt if the tracks are long.
-    - The stage does not drift. **The fit cannot detect drift.**
-    - Each team is seen from the moment that it starts. **The fit cannot detect a late start.**
+    - The stage does not drift. **Drift often cannot be detected.**
+    - Each team is seen from the moment that it starts. **A late start often cannot be detected.**
     - A spot is the mean of all legs at one instant, plus normal noise that is independent from
       frame to frame and has one size for all spots.
     - Gaps and bleaching do not depend on how a team moves, and no track joins two teams.

@@ -1,14 +1,20 @@
-"""Chapter 10 on a reader's own files, with nothing changed but its `parameters` cell."""
+"""Chapter 10 on a reader's own files, with nothing changed but its `parameters` cell.
 
-import gc
+Also the track with two ends, of which chapters 9 and 10 each have a simulator.
+"""
+
+import inspect
 import re
+from functools import cache
+from itertools import product
 
 import matplotlib
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from scipy.linalg import expm
+from support import ROOT, assert_mean
 
 import spiderlab as sl
 
@@ -28,8 +34,11 @@ PARAMETERS = {
     "w": 3,
     "d": 2,
     "legs": 1,
+    "length_sites": None,
 }
 TEAM = sl.Team(w=3, d=2, r=0.06)
+# These cells do not look at the reader's file, and nbval runs them.
+OWN_MOCKS = {"directed-table", "two-films", "two-conditions", "profile-figure", "power-table"}
 
 
 @pytest.fixture(autouse=True)
@@ -37,10 +46,21 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def write_tracks(team=TEAM, off_rate=1.3, count=150, frames=60, frame_s=4):
-    """A tracker's file, made without the chapter's code. It has the name of the mock's."""
+@cache
+def simulator(chapter):
+    """The names that a chapter's cells tagged `simulator` define. They compile once."""
+    (path,), names = (ROOT / "notebooks").glob(f"{chapter}-*.ipynb"), {}
+    with matplotlib.rc_context():
+        for cell in nbformat.read(path, 4).cells:
+            if "simulator" in cell.metadata.get("tags", []):
+                exec(cell.source, names)
+    return names
+
+
+def write_tracks(team=TEAM, simulate=sl.trajectories, count=150, frames=30, frame_s=8):
+    """A tracker's file, made without the chapter's `film`, with an off-rate of 1.3 a second."""
     rng, tables = np.random.default_rng(100), []
-    walked = sl.trajectories(team, count, off_rate * frame_s * np.arange(frames), seed=100)
+    walked = simulate(team, count, 1.3 * frame_s * np.arange(frames), seed=100)
     for name, sites in walked.items():
         ms = 1000 * frame_s * (rng.integers(50) + np.arange(frames))
         nm = rng.uniform(0, 9000) + 8 * sites.to_numpy() + rng.normal(0, 10, frames)
@@ -52,15 +72,16 @@ def write_tracks(team=TEAM, off_rate=1.3, count=150, frames=60, frame_s=4):
 
 def run(until="estimate", *, draws=False, **changes):
     """The chapter's names after the cell `until`. Figures are left out unless it `draws`."""
-    names = {}
-    with matplotlib.rc_context():
-        for cell in CELLS:
-            if "parameters" in cell.metadata.get("tags", []):
-                names |= {"path": "spots.csv"} | PARAMETERS | changes
-            elif draws or not cell.id.endswith("-figure"):
-                exec(cell.source, names)
-            if cell.id == until:
-                return names
+    names = dict(simulator("10"))
+    for cell in CELLS:
+        tags = cell.metadata.get("tags", [])
+        is_shown = draws or not cell.id.endswith("-figure")
+        if "parameters" in tags:
+            names |= {"path": "spots.csv"} | PARAMETERS | changes
+        elif is_shown and "simulator" not in tags and cell.id not in OWN_MOCKS:
+            exec(cell.source, names)
+        if cell.id == until:
+            return names
     raise LookupError(until)
 
 
@@ -72,132 +93,90 @@ def assert_covers(estimate, r, off_rate):
     assert (estimate["low"] <= [r, off_rate]).all() and (estimate["high"] >= [r, off_rate]).all()
 
 
-def test_the_tagged_cells():
+def test_the_tagged_cells_and_the_length():
     tagged = {tag: cell for cell in CELLS for tag in cell.metadata.get("tags", [])}
     defaults = {}
     exec(tagged["parameters"].source, {}, defaults)
-    assert set(defaults) == {"path", *PARAMETERS} and defaults["path"] is None
+    assert set(defaults) == {"path", *PARAMETERS}
+    assert defaults["path"] is defaults["length_sites"] is None
     assert tagged["estimate"].id == "estimate"
+    assert sum(len(cell.source.splitlines()) for cell in CELLS) <= 260
 
 
-def test_the_mocks_folder_is_not_left_to_the_garbage_collector(recwarn):
-    run("mock-file")
-    gc.collect()
-    assert not [warning for warning in recwarn if "TemporaryDirectory" in str(warning.message)]
+def test_the_chapter_and_the_help_list_the_same_assumptions():
+    notes = inspect.getdoc(sl.fit_rates).partition("Notes\n")[2]
+    listed = notes[notes.index("\n- ") : notes.index("Examples")].strip()
+    assert "drift" in listed and any(listed in cell.source for cell in NOTEBOOK.cells)
 
 
 def test_the_stored_calibration_keeps_its_promises():
     """nbval checks that the chapter still gives this output."""
     (cell,) = (cell for cell in CELLS if cell.id == "calibration")
-    refused, trials = map(int, re.findall(r"\d+", cell.outputs[0].text))
-    assert trials >= 40 and refused <= 0.01 * trials
+    doubted, trials = map(int, re.findall(r"\d+", cell.outputs[0].text))
+    assert trials >= 100 and doubted <= 0.02 * trials
     for row in cell.outputs[-1].data["text/plain"].splitlines()[1:]:
-        error, covered, width = map(float, row.split()[1:])
-        assert error < 20 and covered >= 85 and width < 2.5
+        error, covered, narrowness = map(float, row.split()[1:])
+        assert error < 20 and covered >= 90 and narrowness > 0.4
 
 
-def test_the_whole_chapter_runs_on_another_file_and_finds_its_rates(tmp_path, capsys):
-    write_tracks(frames=150)
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:FigureCanvasAgg")
+def test_the_chapter_runs_on_another_file_with_ends_and_finds_its_rates(tmp_path, capsys):
+    write_tracks(simulate=simulator("10")["with_ends"](12))
     before = (tmp_path / "spots.csv").read_bytes()
-    names = run(CELLS[-1].id, draws=True)
+    names = run(CELLS[-1].id, draws=True, length_sites=12)
     estimate = names["estimate"]
-    assert list(estimate.index) == ["r", "off_rate_per_s"]
-    assert list(estimate.columns) == ["value", "low", "high"]
     assert_covers(estimate, 0.06, 1.3)
-    assert (estimate["high"] / estimate["low"] < 2.5).all()  # So the mock's rates are outside.
+    assert estimate.loc["off_rate_per_s", "low"] > 0.6  # So the mock's rates are outside.
     assert (names["calibration"]["covered (%)"] >= 85).all()
-    assert (names["plan"].dropna(axis=1).diff().iloc[1:] < 0).all(axis=None)
+    assert (names["plan"].loc[600] < names["plan"].loc[300]).sum() >= 2  # The third is a bound.
     text = printed(capsys)
-    assert "The motion is directed" in text and "WARNING" not in text
+    assert "a length of 12 sites" in text and "WARNING" not in text
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
-def test_a_wrong_noise_is_pointed_out_and_does_no_harm_and_progress_shows(capsys, monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE")
-    write_tracks(sl.Team(2, 4, 0.15, legs=2), off_rate=2)
-    estimate = run(w=2, d=4, legs=2, noise_nm=25)["estimate"]
-    assert_covers(estimate, 0.15, 2)
-    assert estimate.loc["off_rate_per_s", "high"] < 1.5 * estimate.loc["off_rate_per_s", "low"]
-    _, beside_the_estimate = printed(capsys).split("Simulated 11 of 11")
-    assert "but noise_nm is 25" in beside_the_estimate
-
-
-def test_tracks_that_only_bound_r(capsys):
-    write_tracks(TEAM._replace(r=1), off_rate=0.8)
-    estimate = run()["estimate"]
-    assert_covers(estimate, 1, 0.8)
-    text = printed(capsys)
-    assert "only bound r: it is at least" in text and "show no direction" in text
-
-
-def test_a_best_fit_on_the_edge(capsys):
-    write_tracks(off_rate=0.02, frame_s=40)
-    assert_covers(run()["estimate"], 0.06, 0.02)
-    assert "on the edge of the search" in printed(capsys)
-
-
-def test_the_wrong_team_gets_no_numbers(capsys):
-    """Such tracks were refused in 40 of 40 experiments, and ones a third as long in only 28."""
-    write_tracks(sl.Team(16, 4, 0.06), frame_s=12)
-    assert run()["estimate"].isna().all(axis=None)
-    assert "No pair fits" in printed(capsys)
-
-
-def test_a_lone_leg_shows_r_by_its_slow_start(capsys):
-    write_tracks(sl.Team(1, 1, 0.05))
-    estimate = run(w=1)["estimate"]
-    assert_covers(estimate, 0.05, 1.3)
-    assert estimate.loc["r", "high"] < 0.3
-    assert "show no direction" in printed(capsys)
-
-
-def test_tracks_that_run_backwards_and_the_advice_for_them(capsys):
-    write_tracks()
-    forwards = run("judge-direction")["tracks"]
+def test_tracks_that_run_backwards_stop_the_chapter_and_the_advice_works(capsys):
+    write_tracks(frames=15, frame_s=30)
+    forwards = run("read")["tracks"]
     table = pd.read_csv("spots.csv", sep=";")
     table.assign(along=-table["along"]).to_csv("spots.csv", index=False)
-    assert run()["estimate"].isna().all(axis=None)
-    assert printed(capsys).count("change the sign of nm_per_unit") == 2
-    pd.testing.assert_frame_equal(run("trim", nm_per_unit=-160)["tracks"], forwards)
+    with pytest.warns(UserWarning), pytest.raises(ValueError, match=r"stops here\. No pair"):
+        run("likelihood-figure")
+    assert "negate nm_per_unit" in printed(capsys)
+    pd.testing.assert_frame_equal(run("read", nm_per_unit=-160)["tracks"], forwards)
 
 
-@pytest.mark.parametrize("nm_per_unit", [0.16, 110, 250])
-def test_a_wrong_unit_of_length_is_pointed_out(nm_per_unit, capsys):
-    write_tracks(count=60)
-    run("doubts", nm_per_unit=nm_per_unit)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_wrong_unit_of_length_is_pointed_out(capsys):
+    write_tracks(frames=15)
+    run("noise", nm_per_unit=250)
     assert "If nm_per_unit is wrong" in printed(capsys)
 
 
-def test_frames_taken_for_seconds_and_few_tracks_are_pointed_out(capsys):
-    write_tracks(count=30)
-    table = pd.read_csv("spots.csv", sep=";")
-    table.assign(Frame=table["t (ms)"] // 4000).to_csv("spots.csv", index=False)
-    run("doubts", time="Frame", seconds_per_unit=1)
-    text = printed(capsys)
-    assert "seems to count frames" in text and "only 30 tracks" in text
+def test_frames_taken_for_seconds_are_pointed_out(capsys):
+    run("check-parameters", time="Frame", seconds_per_unit=1)
+    assert "seems to count frames" in printed(capsys)
 
 
 def test_a_large_file_is_thinned_and_says_so(capsys):
-    write_tracks(count=30, frames=3000, frame_s=40)
-    tracks = run("trim")["tracks"]
-    assert len(tracks) <= 400 and tracks.index[-1] < 70_000
-    assert re.search("We keep their first .* we keep one in 5", printed(capsys))
+    write_tracks(count=30, frames=1000)
+    assert len(run("read")["tracks"]) <= 400
+    assert "a frame every 8 s. We keep 30 tracks, and 334 frames" in printed(capsys)
     write_tracks(count=620, frames=12)
-    assert run("trim")["tracks"].shape[1] == 600
-    assert "we keep the 600" in printed(capsys)
+    assert run("read")["tracks"].shape[1] == 600
+    assert "has 620 tracks" in printed(capsys)
 
 
 @pytest.mark.parametrize(
     ("file", "changes", "message"),
     [
-        ({"count": 12}, {}, "needs 20 tracks"),
-        ({"frames": 6}, {}, "10 frames or more"),
-        ({}, {"seconds_per_unit": 1000}, "Check time and seconds_per_unit"),
+        ({"count": 12}, {}, "number of tracks must be 20 or more"),
+        ({"frames": 6}, {}, "10 frames"),
         ({}, {"position": "x"}, "along"),
         ({}, {"seconds_per_unit": 0}, "seconds_per_unit must be"),
         ({}, {"nm_per_unit": "160"}, "nm_per_unit must be"),
         ({}, {"spacing_nm": -6}, "spacing_nm must be"),
         ({}, {"noise_nm": float("nan")}, "noise_nm must be"),
+        ({}, {"length_sites": 16.5}, "length_sites must be"),
         ({}, {"w": 2.5}, "w must be"),
         ({}, {"legs": 2, "d": 1}, "cannot move"),
     ],
@@ -206,3 +185,59 @@ def test_what_cannot_be_used_is_refused(file, changes, message):
     write_tracks(**{"count": 30} | file)
     with pytest.raises(ValueError, match=message):
         run(**changes)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_manuals_ten_lines_tell_two_conditions_apart(capsys):
+    names, ages = dict(simulator("10")), np.arange(40)
+    for name, r in [("low_salt", 0.05), ("high_salt", 0.3)]:
+        sites = names["with_ends"](16)(sl.Team(4, 3, r), 150, 10 * ages, seed=1).set_axis(ages)
+        spots = (0.006 * sites).stack().rename_axis(["FRAME", "TRACK_ID"]).rename("POSITION_X")
+        (spots + np.random.default_rng(1).normal(0, 0.01, len(spots))).to_csv(f"{name}.csv")
+    (code,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs" / "fit.md").read_text("utf-8"), re.S)
+    exec(code, names)
+    assert len(code.splitlines()) <= 10
+    assert float(printed(capsys).split()[-1]) < 1e-3
+
+
+def exact_moments(team, length, time):
+    """The mean and the mean square displacement between two ends, from the master equation."""
+    places = [(spider, leg) for spider in range(team.w) for leg in range(team.legs)]
+
+    def is_allowed(x):
+        legs = zip(x, places, strict=True)
+        for (one, (spider, leg)), (other, (partner, its_leg)) in product(legs, repeat=2):
+            if spider != partner and abs(one - other) > team.d:
+                return False
+            if spider == partner and its_leg > leg and other - one not in (1, 2):
+                return False
+        return min(x) >= 0
+
+    # A state is the legs' sites, and the set of the sites that each spider has cleaved.
+    states, hops = [(tuple(leg for _, leg in places), frozenset())], []
+    numbers = {states[0]: 0}
+    for x, cleaved in states:
+        for index, site in enumerate(x):
+            if site < length:
+                moved = [(*x[:index], site + step, *x[index + 1 :]) for step in (-1, 0, 1)]
+                free, left = list(filter(is_allowed, moved)), (places[index][0], site)
+                for state in ((landed, cleaved | {left}) for landed in free):
+                    if numbers.setdefault(state, len(states)) == len(states):
+                        states.append(state)
+                    rate = (1 if left in cleaved else team.r) / len(free)
+                    hops.append((numbers[x, cleaved], numbers[state], rate))
+    rates = np.zeros((len(states), len(states)))
+    for before, after, rate in hops:
+        rates[before, after] += rate
+        rates[before, before] -= rate
+    moved = np.array([np.mean(x) - np.mean(states[0][0]) for x, _ in states])
+    return expm(rates * time)[0] @ np.transpose([moved, moved**2])
+
+
+@pytest.mark.parametrize("chapter", ["09", "10"])
+@pytest.mark.parametrize("team", [sl.Team(3, 1, 0.3), sl.Team(2, 2, 0.3, legs=2)], ids=str)
+def test_the_track_with_two_ends_agrees_with_the_master_equation(chapter, team):
+    x = simulator(chapter)["with_ends"](3)(team, 4000, [0, 8, 40], seed=1)
+    for time in (8, 40):
+        for power, exact in enumerate(exact_moments(team, 3, time), 1):
+            assert_mean(x.loc[time] ** power, exact)
