@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from builder import homework
+from builder import alt_text, homework
 from builder.grids import GRIDS
 from playwright.sync_api import expect
 from support import ROOT
@@ -57,6 +57,8 @@ def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, pag
         assert not re.search(RAW_TEX, page.locator("article.bd-article").inner_text())
     if name in NAMES:
         assert page.locator(".cell_output img").count() == figures(name) > 0
+        for picture in page.locator(".cell_output img").all():
+            assert len(picture.get_attribute("alt").split()) > 5
     article = page.locator("article.bd-article")
     if name in GRIDS:
         assert not re.findall(f".{{0,30}}(?:{ONLY_IN_THE_LAB}).{{0,30}}", article.evaluate(PROSE))
@@ -150,6 +152,33 @@ def test_a_heatmap_can_be_read_on_a_phone(handouts, page):
     assert box["x"] < 0 and box["x"] + box["width"] <= PHONE["width"]
     pictures[0].click()
     assert pictures[0].bounding_box()["width"] <= PHONE["width"]
+
+
+@pytest.mark.parametrize(
+    "metadata", [{}, {"alt": "A plot."}, {"alt": ["The mean rises with time, and then bends."] * 2}]
+)
+def test_a_picture_with_no_sentence_of_its_own_fails_the_build(metadata):
+    picture = nbformat.v4.new_output("display_data", {"image/png": "AAAA"})
+    cell = nbformat.v4.new_code_cell(id="curve", outputs=[picture], metadata=metadata)
+    with pytest.raises(ValueError, match=r"(?s)needs a sentence.*12-new, cell 'curve': 1 picture"):
+        alt_text.check({"12-new": nbformat.v4.new_notebook(cells=[cell])})
+
+
+@pytest.mark.usefixtures("no_maths")
+def test_the_book_is_as_dark_as_the_system_and_prints_light(handouts, page):
+    def brightness(part):
+        colour = page.evaluate(f"getComputedStyle(document.body).{part}")
+        return sum(map(int, re.findall(r"\d+", colour)[:3])) / (3 * 255)
+
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        page.goto((handouts / "course.html").as_uri())
+        assert (brightness("backgroundColor") < 0.2) == (brightness("color") > 0.7)
+        assert (brightness("backgroundColor") < 0.2) == (scheme == "dark")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert brightness("color") < 0.2
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert brightness("color") > 0.7
 
 
 class Links(HTMLParser):

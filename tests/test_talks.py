@@ -19,8 +19,9 @@ the window ends at t = 4.3e+04, with the chance 0.985.
 MARKUP = "<script>alert(1)</script> *a* $b$ {{c}}"
 
 
-def cell(name, data, source="pass"):
-    return new_code_cell(source, id=name, outputs=[new_output("display_data", data)])
+def cell(name, data, source="pass", **metadata):
+    outputs = [new_output("display_data", data)]
+    return new_code_cell(source, id=name, outputs=outputs, metadata=metadata)
 
 
 def frame(name, table):
@@ -40,7 +41,7 @@ def root(tmp_path):
             "printed", {"text/plain": PRINTED}, "first = 1\nif first:\n    a = 2\n    b = 3\nc = 4"
         ),
         cell("single", {"text/plain": "0.069"}),
-        cell("picture", png),
+        cell("picture", png, alt=MARKUP),
         cell("panel", png),
         cell("markup", {"text/plain": MARKUP}, f"x = '{MARKUP}'"),
         cell("verdicts", {"text/markdown": "| a | b |\n|-|-|\n| <i>x</i> | **yes** |\n| y | no |"}),
@@ -235,3 +236,10 @@ def test_a_talk_of_the_wrong_shape_is_found(root, slides, message):
 def test_too_few_notes_are_found(root):
     text = "\n".join(GOOD[:2]) + "\n" + "".join(f"{slide}\nNotes: Say.\n" for slide in GOOD[2:])
     assert [fault[-9:] for fault in checks.talk_faults(built(root, text))] == ["no notes."] * 2
+
+
+def test_a_figure_has_its_own_sentence_or_else_its_cells(root):
+    assert body(root, "@figure picture").img["alt"] == MARKUP
+    assert body(root, "@figure picture\n  alt: It is {{single}}.").img["alt"] == "It is 0.069."
+    with pytest.raises(TalkError, match="'panel' needs a sentence that says what it shows"):
+        body(root, "@figure panel")

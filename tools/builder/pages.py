@@ -12,7 +12,7 @@ import nbformat
 from nbformat import NotebookNode
 from sphinx.cmd.build import build_main
 
-from . import homework, sliders, stage
+from . import alt_text, homework, sliders, stage
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in sorted(ROOT.glob("docs/*.md"))}
@@ -126,6 +126,7 @@ def _gather(source: Path, chapters: dict[str, NotebookNode], solutions: bool) ->
 
 
 def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> None:
+    alt_text.check(chapters)
     sheets = {stem: homework.notebook(chapter) for stem, chapter in chapters.items()}
     if not solutions:
         chapters = {stem: homework.without_solutions(each) for stem, each in chapters.items()}
@@ -140,5 +141,6 @@ def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> Non
         path.unlink()
     (site / START).write_text(START_PAGE, "utf-8")
     for stem, chapter in chapters.items():
+        alt_text.describe(site / f"{stem}.html", chapter)
         _write_download(site / "notebooks" / f"{stem}.ipynb", chapter)
         _write_download(site / "homework" / f"{stem}-homework.ipynb", sheets[stem])

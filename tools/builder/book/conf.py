@@ -22,7 +22,7 @@ html_theme_options = {
     "show_toc_level": 1,
     "navbar_persistent": [],  # Or the search box is there twice.
 }
-html_context = {"default_mode": "light"}  # The figures have white backgrounds.
+html_context = {"default_mode": "auto"}  # Light or dark, as the reader's system is.
 html_copy_source = html_show_copyright = False
 html_show_search_summary = False  # It fetches pages, which a browser forbids in a folder.
 html_static_path = ["_static"]

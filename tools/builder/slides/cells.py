@@ -11,6 +11,7 @@ from typing import Any
 
 from PIL import Image
 
+from .. import alt_text
 from .talks import TalkError, find
 
 
@@ -19,6 +20,7 @@ class Cell:
     name: str
     source: str
     outputs: list[dict[str, str]]  # Each maps a media type to its content.
+    alt: list[str]  # What each of its pictures shows.
 
     def shown(self, media_type: str) -> list[str]:
         return [output[media_type] for output in self.outputs if media_type in output]
@@ -53,7 +55,12 @@ def _output(stored: dict[str, Any]) -> dict[str, str]:
 @lru_cache(maxsize=16)
 def _parsed(text: str) -> dict[str, Cell]:
     return {
-        cell["id"]: Cell(cell["id"], "".join(cell["source"]), list(map(_output, cell["outputs"])))
+        cell["id"]: Cell(
+            cell["id"],
+            "".join(cell["source"]),
+            list(map(_output, cell["outputs"])),
+            alt_text.sentences(cell.get("metadata", {})),
+        )
         for cell in json.loads(text)["cells"]
         if cell["cell_type"] == "code"
     }

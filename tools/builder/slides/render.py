@@ -41,8 +41,17 @@ def _text(block: Block, slide: Slide) -> str:
 
 
 def _figure(block: Block, slide: Slide) -> str:
-    png, inches = named_cell(slide.talk, block.text).picture(block.options.get("which", "1"))
-    alt = html.escape(plain(_line(block.options.get("alt", slide.title), slide)))
+    cell, which = named_cell(slide.talk, block.text), block.options.get("which", "1")
+    png, inches = cell.picture(which)
+    if block.options.get("alt"):
+        alt = html.escape(plain(_line(block.options["alt"], slide)))
+    elif int(which) <= len(cell.alt):
+        alt = html.escape(cell.alt[int(which) - 1])
+    else:
+        raise TalkError(
+            f"the picture of {cell.name!r} needs a sentence that says what it shows. Give it as "
+            "the option 'alt:', or as \"alt\" in the cell's metadata"
+        )
     return f'<img alt="{alt}" data-inches="{inches:.2f}" src="data:image/png;base64,{png}">'
 
 

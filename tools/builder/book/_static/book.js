@@ -21,3 +21,11 @@ document.addEventListener("click", (event) => {
     event.target.closest(".cell_output").classList.toggle("tapped");
   }
 });
+
+// Paper is white, so a dark page would print in pale ink.
+window.addEventListener("beforeprint", () => {
+  const page = document.documentElement.dataset;
+  const theme = page.theme;
+  page.theme = "light";
+  window.addEventListener("afterprint", () => (page.theme = theme), { once: true });
+});
