@@ -21,8 +21,10 @@ from typing import Any
 
 import baseline
 import baseline_periods
+import fit
 import numpy as np
-import pandas as pd
+import reading
+import stage
 
 import spiderlab as sl
 from spiderlab import explorers
@@ -128,21 +130,6 @@ def periods() -> None:
         ours, theirs = ours / 100_000, theirs / 5000
         note = f"{ours * 1e6:.1f} µs a period against {theirs * 1e6:.0f} µs"
         report(f"boundary periods, legs={team.legs}", theirs / ours, "×", "≥ 10", note)
-
-
-def reading_tracks() -> None:
-    """A tracker's file of 5,000 tracks with 200 spots each, which start at different frames."""
-    rng, tracks, length = np.random.default_rng(1), 5000, 200
-    frames = rng.integers(1000, size=(tracks, 1)) + np.arange(length)
-    x, y = rng.normal(size=(2, tracks, length)).cumsum(axis=2).reshape(2, -1)
-    track = np.arange(tracks).repeat(length)
-    spots = pd.DataFrame({"track": track, "t": frames.ravel() / 30, "x": x, "y": y})
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "spots.csv"
-        spots.sort_values("t").round(3).to_csv(path, index=False)
-        work = partial(sl.displacements, path, track="track", time="t", position="x")
-        note = f"a CSV file of {path.stat().st_size / 1e6:.0f} MB"
-        report("reading a million spots", seconds(work), " s", "≤ 5", note)
 
 
 def two_workers() -> None:
@@ -258,9 +245,12 @@ def main() -> None:
     solvers()
     long_run()
     chapter_9()
-    reading_tracks()
+    reading.main()
     interrupt()
     panels()
+    fit.main()
+    print()
+    stage.main()
     cost_of_a_hop()
     growth(10 if "--large" in sys.argv else 1)
 

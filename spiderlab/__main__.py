@@ -1,4 +1,4 @@
-"""Make the stored datasets again: the paper's simulations, and then chapter 8's map (long_run).
+"""Make the stored datasets again: the paper's simulations, and then the long-run map (long_run).
 
 If it is stopped, run the same command again to go on.
 """

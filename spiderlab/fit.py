@@ -332,6 +332,7 @@ def fit_rates(
     off_rate_per_s   0.98  0.91  1.07
     """
     _checks.instance("simulate", simulate, Callable, "a function like sl.trajectories")
+    _checks.frame("x", x, "the tracks that sl.displacements gives")
     scope = _Microscope(x)
     limits.require_memory(300 * scope.data.size + 6e5 * scope.count, _LESS_WORK)
     model = _Model(scope, checked(team), simulate, _checks.seed(seed))

@@ -1,4 +1,4 @@
-"""The runs that make data/: the paper's simulations, and chapter 8's map. See data/README.md."""
+"""The runs that make data/: the paper's simulations, and the long-run map. See data/README.md."""
 
 import math
 import shutil
@@ -118,7 +118,7 @@ def _paper_runs() -> Iterator[Run]:
 
 
 RUNS = list(_paper_runs())
-# Chapter 8's map. For each tether it goes well past the best team size, until teams jam.
+# The long-run map. For each tether it goes well past the best team size, until teams jam.
 _MAP = product((1, 2), (0.05, 0.1), (2, 3, 4, 6, 8), (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48))
 MAP_RUNS = [
     Run(("long_run",), _law, Team(w, d, r, legs), 0, (0.005 if w <= 8 else 0.015,))

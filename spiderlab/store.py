@@ -244,7 +244,7 @@ def dataset(name: str) -> pd.DataFrame:
     ----------
     name : str
         The paper's runs are "mean_steps", "steps_histogram", "terminal_states", "msd_1e4",
-        "msd_1e7", "msd_1e9" and "displacements". Chapter 8 adds "long_run" (its map of teams),
+        "msd_1e7", "msd_1e9" and "displacements". Chapters 8 and 11 add "long_run" (a map),
         "long_run_studies" and "ballistic".
 
     Returns
