@@ -21,7 +21,7 @@ lab: .venv/has-lab
 
 # Two files at a time, each in its own order, which a notebook's cells need.
 test: .venv/has-test
-	$(RUN) pytest -n 2 --dist loadfile
+	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The panels' examples draw real figures, and are left to `make test`.
 test-quick: .venv/has-test
@@ -39,7 +39,7 @@ lint: .venv/has-lint node_modules/.package-lock.json
 	npm run --silent lint
 
 test-release: .venv/has-test
-	$(RUN) pytest -m release tests
+	$(RUN) pytest -n 2 --dist loadfile -m release tests
 
 bench: .venv/has-test
 	.venv/bin/python benchmarks/speed.py

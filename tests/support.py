@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import settings
 from scipy import stats
 
@@ -83,3 +84,8 @@ def run(command, **options):
 
 def python_blocks(markdown):
     return re.findall(r"^```python\n(.*?)^```", markdown, re.MULTILINE | re.DOTALL)
+
+
+def released_but_for(cases, *kept):
+    """Parameters of which `make test` runs those kept, and `make test-release` the others."""
+    return [pytest.param(case, marks=[] if case in kept else pytest.mark.release) for case in cases]

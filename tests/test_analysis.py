@@ -146,6 +146,7 @@ def statuses(team, count, times, runs=100):
         (50, np.arange(101)),
     ],
 )
+@pytest.mark.release
 def test_plain_diffusion_opens_no_window(count, times):
     found = statuses(sl.Team(1, 1, 1.0), count, times)
     assert found.isin(["closed", "still open"]).mean() <= 0.05

@@ -9,7 +9,7 @@ import pytest
 from builder import alt_text, homework
 from builder.grids import GRIDS
 from playwright.sync_api import expect
-from support import ROOT
+from support import ROOT, released_but_for
 
 import spiderlab as sl
 
@@ -48,7 +48,9 @@ def assert_maths_is_set(page, selector):
     assert page.locator("mjx-merror, [data-mjx-error]").count() == 0
 
 
-@pytest.mark.parametrize("name", [*NAMES, "notation", "course", "reference"])
+@pytest.mark.parametrize(
+    "name", released_but_for([*NAMES, "notation", "course", "reference"], NAMES[0], "course")
+)
 def test_a_page_is_whole_on_a_screen_on_a_phone_and_on_paper(name, handouts, page):
     page.goto((handouts / f"{name}.html").as_uri())
     if page.locator("script[src*=mathjax]").count():

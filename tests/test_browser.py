@@ -115,6 +115,7 @@ def test_the_stage_plays_and_keeps_its_keys(page):
     expect(stage.locator("img")).to_have_count(0)
 
 
+@pytest.mark.release
 def test_a_student_saves_and_comes_back(lab, context):
     page = opened(lab, context, "short", height=1500)
     command(page, "Run", "runmenu:run-all")

@@ -201,6 +201,7 @@ def listed(pages):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_no_solution_is_left_when_a_folder_is_built_again_without_them(handouts, tmp_path):
     phrases = telltales()
     told = files_that_tell(handouts, phrases)

@@ -50,6 +50,7 @@ def test_spiders_that_reach_the_end_of_the_longest_tether_stay_on_it(w, legs):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_team_that_leaps_to_1e12_keeps_the_shape_that_it_had_at_1e8():
     """Its substrate is often further off than 16 bits can count."""
     team = sl.Team(2, 2, 0.1, rebind=False)

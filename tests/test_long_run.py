@@ -87,6 +87,7 @@ def test_moving_the_wall_of_a_team_too_large_to_solve(monkeypatch):
     ids=str,
 )
 @pytest.mark.slow
+@pytest.mark.release
 def test_the_errors_cover_the_solved_values(team, precision):
     """The last team's D is sampled too."""
     solved = sl.exact.long_run(sl.Team(*team))

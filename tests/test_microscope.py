@@ -120,6 +120,7 @@ def test_the_stored_calibration_keeps_its_promises():
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "ignore:FigureCanvasAgg")
+@pytest.mark.release
 def test_the_chapter_runs_on_another_file_with_ends_and_finds_its_rates(tmp_path, capsys):
     write_tracks(simulate=simulator("10")["with_ends"](12))
     before = (tmp_path / "spots.csv").read_bytes()

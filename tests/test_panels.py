@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
-from support import MAX_Z
+from support import MAX_Z, released_but_for
 
 import spiderlab as sl
 from spiderlab import explorers, plots, simulate
@@ -93,7 +93,7 @@ def ends(control):
     return [control.min, control.max]
 
 
-@pytest.mark.parametrize("make", PANELS)
+@pytest.mark.parametrize("make", released_but_for(PANELS, explorers.theory))
 def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypatch):
     monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 256)
     monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0.1)
@@ -104,8 +104,6 @@ def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypat
     assert alerts(shown[-1]) == []
     names = [name for name in ("w", "d", "r", "legs", "rebind") if name in panel.controls]
     for corner in product((0, 1), repeat=len(names)):
-        if len(names) == 5 and sum(corner) % 2:  # The other half has all corners of any four.
-            continue
         with monkeypatch.context() as no_redraw:
             no_redraw.setattr(panel, "_update", lambda effort: None)
             for name, end in zip(names, corner, strict=True):

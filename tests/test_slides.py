@@ -9,7 +9,7 @@ from builder.grids import GRIDS
 from builder.slides import checks, decks, screens, talk_names
 from builder.slides.render import plain
 from playwright.sync_api import expect
-from support import ROOT
+from support import ROOT, released_but_for
 
 CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9][0-9]-*.ipynb"))]
 TALKS = [*CHAPTERS, "one-hour"]
@@ -76,7 +76,7 @@ def assert_keys_go_through(page, name, keys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", TALKS)
+@pytest.mark.parametrize("name", released_but_for(TALKS, "one-hour"))
 def test_every_slide_is_reached_in_order_fits_and_can_be_read(name, handouts, page):
     # Each deck has a key of its own, so that every key meets a touched slider in some deck.
     key = FORWARD[TALKS.index(name) % len(FORWARD)]
