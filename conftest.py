@@ -1,6 +1,7 @@
 """Set-up for the tests, and for the notebooks that nbval runs."""
 
 import os
+import signal
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -8,6 +9,8 @@ import pytest
 
 # Whether a line of progress appears depends on the clock, so it cannot be a stored output.
 os.environ["TQDM_DISABLE"] = "1"
+# A shell starts a background job with Ctrl-C ignored, and the tests of interrupts would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 matplotlib.use("Agg")
 pytest.register_assert_rewrite("support")
 
