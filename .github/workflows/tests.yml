@@ -27,4 +27,4 @@ jobs:
           cache: pip
       # The commands of `make test`, since Windows has no make.
       - run: python -m pip install --constraint requirements.txt --editable ".[test]"
-      - run: python -m pytest -n 2 --dist loadfile
+      - run: python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
