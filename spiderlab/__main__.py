@@ -6,9 +6,22 @@ If it is stopped, run the same command again to go on.
 import argparse
 import io
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from . import paper
+
+
+def write_datasets(make: Callable[[Path], None], out: Path) -> None:
+    """Call `make` on the folder, and say in one line how it ended. `make data` uses this too."""
+    try:
+        make(out.expanduser())
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to go on.", file=sys.stderr)
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
+    print(f"Wrote {out}")
 
 
 def main() -> None:
@@ -23,14 +36,7 @@ def main() -> None:
     options = parser.parse_args()
     # A quick trial must not replace the full-scale data, unless --out says so.
     out = options.out or Path("data-quick" if options.quick else "data")
-    try:
-        paper.reproduce(out.expanduser(), options.quick, options.only or ())
-    except KeyboardInterrupt:
-        print("Stopped. Run the same command again to go on.", file=sys.stderr)
-        sys.exit(130)
-    except OSError as error:
-        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
-    print(f"Wrote {out}")
+    write_datasets(lambda folder: paper.reproduce(folder, options.quick, options.only or ()), out)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 import long_run_studies
 
 from spiderlab import paper
+from spiderlab.__main__ import write_datasets
 
 
 def make(out: Path) -> None:
@@ -22,15 +23,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     where = "where to write (default: the project's data folder)"
     parser.add_argument("--out", type=Path, default=long_run_studies.DATA, help=where)
-    out = parser.parse_args().out.expanduser()
-    try:
-        make(out)
-    except KeyboardInterrupt:
-        print("Stopped. Run the same command again to go on.", file=sys.stderr)
-        sys.exit(130)
-    except OSError as error:
-        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
-    print(f"Wrote {out}")
+    write_datasets(make, parser.parse_args().out)
 
 
 if __name__ == "__main__":
