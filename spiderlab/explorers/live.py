@@ -10,8 +10,10 @@ from .. import _checks, simulate
 from ..team import Team, checked
 from .animation import frame
 
+TYPICAL_SEED = 89  # docs/stage.md says how it was picked.
 
-def stage_html(team: Team, seed: int = 89) -> str:
+
+def stage_html(team: Team, seed: int = TYPICAL_SEED) -> str:
     """A stage that needs no other file. Its script removes what is put at the comment "still"."""
     _checks.whole("w on the stage", checked(team).w, 1, 24)
     _checks.whole("d on the stage", team.d, 1, 12)
@@ -22,7 +24,7 @@ def stage_html(team: Team, seed: int = 89) -> str:
     return files["stage.html"].format(settings=settings, style=files["stage.css"], script=script)
 
 
-def live(team: Team, seed: int = 89) -> HTML:
+def live(team: Team, seed: int = TYPICAL_SEED) -> HTML:
     """Show a team racing a lone leg, in a simulator that runs in the browser.
 
     You can pause the race, step through it one hop at a time, and change w, d, r and the legs.

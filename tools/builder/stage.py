@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from spiderlab import Team
-from spiderlab.explorers.live import stage_html
+from spiderlab.explorers.live import TYPICAL_SEED, stage_html
 
-OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": 89}
+OPENING = {"w": 8, "d": 4, "r": 0.1, "legs": 1, "seed": TYPICAL_SEED}
 PAGE = Path(__file__).with_name("live.html")
 
 
