@@ -1,11 +1,11 @@
-"""The calls whose results releases 1.0.0, 1.1.0 and 1.2.0 stored in release-*/.
+"""The calls whose results releases 1.0.0 to 1.3.0 stored in release-*/.
 
-Their commits are 591e7fc, 50cf7a6 and ae96a49. Those files are never rewritten: they hold every
-later version to the same numbers.
+Their commits are 591e7fc, 50cf7a6, ae96a49 and fc4e20c. Those files are never rewritten: every
+later version must give the same numbers.
 """
 
 import inspect
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 
@@ -139,7 +139,65 @@ TABLES_1_2 = {
 }
 
 
+# Release 1.3.0.
+
+FOLDER_1_3 = Path(__file__).parent / "release-1.3.0"
+SWEEPS_1_3 = SWEEPS_1_1
+
+
+def _pooled_films():
+    spots = _ragged_spots()
+    return _read([spots[spots.id < 25], spots[spots.id >= 15], spots.head(30)], "id", "t", "x")
+
+
+def _films_in_one_table():
+    spots = _ragged_spots()
+    return _read(spots.assign(film=spots.id // 20, id=spots.id % 20), ["film", "id"], "t", "x")
+
+
+def _jittered_times():
+    """A frame every 10 s, which the clock stamps up to 0.4 s early or late."""
+    spots = _ragged_spots()
+    frames = np.rint(spots.t * 30).astype(int)
+    jitter = np.random.default_rng(420).uniform(-0.4, 0.4, frames.max() + 1)
+    return _read(spots.assign(t=np.round(10 * frames + jitter[frames], 2)), "id", "t", "x")
+
+
+TABLES_1_3 = {
+    "pooled": _pooled_films,
+    "films-in-one-table": _films_in_one_table,
+    "jittered": _jittered_times,
+    "jittered-msd": lambda: sl.msd(_jittered_times()),
+    "periods": partial(sl.boundary_periods, sl.Team(8, 4, 0.1), 40, seed=420),
+    "traces": partial(sl.trajectories, sl.Team(8, 4, 0.1, 2), 20, [0, 9, 1e4], seed=420),
+    "arrivals": partial(sl.first_passage, sl.Team(4, 2, 0.1), 40, 16, 1e4, seed=420),
+}
+
+
+@cache
+def noisy_fit():
+    """The fit of 150 tracks with noise, gaps and bleaching."""
+    team, generator = sl.Team(4, 3, 0.1), np.random.default_rng(420)
+    traces = sl.trajectories(team, 150, np.arange(40) * 10, seed=420)
+    frame, track = np.indices(traces.shape)
+    seen = (frame < 15 + track) & ((frame * track) % 11 != 1)
+    places = traces.to_numpy() + generator.normal(0, 1, traces.shape)
+    spots = pd.DataFrame({"id": track[seen], "t": 20.0 * frame[seen], "x": places[seen]})
+    return sl.fit_rates(_read(spots, "id", "t", "x"), team, seed=420)
+
+
+FITS_1_3 = {
+    "estimate": lambda: noisy_fit().estimate,
+    "log-likelihood": lambda: noisy_fit().log_likelihood.iloc[::20, ::30],
+    "trial": lambda: noisy_fit().trial(sl.Team(4, 3, 0.2), 0.6, seed=421).estimate,
+}
+
+
 def parameters_of(function):
     """Each parameter's name, how it is passed, and its default."""
     parameters = inspect.signature(function).parameters.values()
-    return [[each.name, each.kind.name, repr(each.default)] for each in parameters]
+    return [[each.name, each.kind.name, _without_address(each.default)] for each in parameters]
+
+
+def _without_address(value):
+    return f"<function {value.__name__}>" if inspect.isfunction(value) else repr(value)

@@ -1,5 +1,6 @@
 """What users published or stored with a release: its seeds, files and sweep folders."""
 
+import inspect
 import json
 import pkgutil
 import shutil
@@ -10,6 +11,8 @@ import pinned
 import pytest
 
 import spiderlab as sl
+
+NO_DEFAULT = repr(inspect.Parameter.empty)
 
 
 def assert_same(ours, stored):
@@ -39,6 +42,7 @@ def test_a_seed_gives_the_samples_that_it_gave(name):
             (pinned.FOLDER, pinned.SWEEPS),
             (pinned.FOLDER_1_1, pinned.SWEEPS_1_1),
             (pinned.FOLDER_1_2, pinned.SWEEPS_1_2),
+            (pinned.FOLDER_1_3, pinned.SWEEPS_1_3),
         ]
         for name, sweep in sweeps.items()
     ],
@@ -73,22 +77,52 @@ def test_a_curve_is_what_it_was(name, make):
     assert ours.attrs["team"] == stored.attrs["team"]
 
 
-@pytest.mark.parametrize("name", pinned.TABLES_1_2)
+@pytest.mark.parametrize(
+    ("release", "name", "make"),
+    [
+        pytest.param(release, name, make, id=f"{release.name}-{name}")
+        for release, tables in [
+            (pinned.FOLDER_1_2, pinned.TABLES_1_2),
+            (pinned.FOLDER_1_3, pinned.TABLES_1_3),
+        ]
+        for name, make in tables.items()
+    ],
+)
 @pytest.mark.filterwarnings("error")
-def test_a_call_gives_the_table_that_it_gave(name):
-    stored, ours = sl.load(pinned.FOLDER_1_2 / f"{name}.parquet"), pinned.TABLES_1_2[name]()
+def test_a_call_gives_the_table_that_it_gave(release, name, make):
+    stored, ours = sl.load(release / f"{name}.parquet"), make()
     pd.testing.assert_frame_equal(ours, stored, rtol=1e-8)
     assert all(ours.attrs[key] == stored.attrs[key] for key in stored.attrs.keys() - {"version"})
 
 
-def test_every_call_takes_the_arguments_that_it_took():
-    """Parameters keep their names, places and defaults, and a new one must have a default."""
-    for name, released in json.loads((pinned.FOLDER_1_2 / "calls.json").read_bytes()).items():
+@pytest.mark.slow
+@pytest.mark.parametrize("name", pinned.FITS_1_3)
+@pytest.mark.filterwarnings("error")
+def test_a_seed_gives_the_fit_that_it_gave(name):
+    """The fit sums in single precision, so its last digits depend on the order of the sums."""
+    stored, ours = sl.load(pinned.FOLDER_1_3 / f"fit-{name}.parquet"), pinned.FITS_1_3[name]()
+    pd.testing.assert_frame_equal(ours, stored, rtol=1e-3, atol=1e-3)
+    for key in stored.attrs.keys() - {"version"}:
+        expected = stored.attrs[key]
+        if isinstance(expected, float):
+            expected = pytest.approx(expected, rel=1e-3)
+        assert ours.attrs[key] == expected
+
+
+@pytest.mark.parametrize("release", [pinned.FOLDER_1_2, pinned.FOLDER_1_3], ids=lambda p: p.name)
+def test_every_call_takes_the_arguments_that_it_took(release):
+    """Parameters keep their names, places and defaults, and a new one must have a default.
+
+    A parameter that had to be given may gain a default, which breaks no program.
+    """
+    for name, released in json.loads((release / "calls.json").read_bytes()).items():
         ours = pinned.parameters_of(pkgutil.resolve_name(name))
+        required = [each[:2] for each in released if each[2] == NO_DEFAULT]
+        ours = [[*each[:2], NO_DEFAULT] if each[:2] in required else each for each in ours]
         by_place = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert ours[: len(by_place)] == by_place, name
         assert all(each in ours for each in released), name
-        assert not [each for each in ours if each not in released and "_empty" in each[2]], name
+        assert not [each for each in ours if each not in released and each[2] == NO_DEFAULT], name
 
 
 def test_a_seal_still_guards_its_file(tmp_path):
