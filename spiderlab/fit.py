@@ -15,16 +15,19 @@ import pandas as pd
 from scipy import interpolate, stats
 
 from . import _checks, _tables, _version
-from ._engine import limits, progress
+from ._memory import require_memory
+from ._progress import HOUR, Progress, in_words
 from ._types import Flags, Floats
 from .simulate import trajectories
 from .team import Team, checked
+from .tracks.units import still_counts_frames
 
 _Simulator = Callable[..., pd.DataFrame]
 # All that reaches the simulator is rounded, as another last digit would give other traces.
 _R_GRID, _R_FINE = np.geomspace(0.01, 1, 12).round(4), np.geomspace(0.01, 1, 201).round(5)
 # The paces of one table, over its middle one. As simple fractions, they share many sample times.
 _PACES = np.array([2, 3, 4, 6, 8, 12, 16, 24, 32]) / 8
+_MOST_SECONDS = 12 * HOUR  # A fit cannot be stored half done, so it must end within a night.
 _LESS_WORK = "Fit fewer tracks or frames, as in x.iloc[:300, :300], and check that x is in sites."
 
 
@@ -108,7 +111,7 @@ class _Model:
             )
         return values
 
-    def search(self, line: progress.Progress) -> None:
+    def search(self, line: Progress) -> None:
         """Follow the likelihood with rough tables, and make a full one where it is highest."""
         probes = [(1, 1), (1, 1), (1, 2), (0.1, 1)]  # Each is an r and a seed.
         first, *others = (self.traces(r, 20, np.arange(0, 300.0, 30), n) for r, n in probes)
@@ -129,7 +132,7 @@ class _Model:
                 break
         self.tabulate(pace, self.films, line)
 
-    def tabulate(self, pace: float, films: int, line: progress.Progress) -> None:
+    def tabulate(self, pace: float, films: int, line: Progress) -> None:
         """Simulate so many films at each r. One set of traces serves all the paces near `pace`."""
         scope, self.paces, began = self.scope, pace * _PACES, time.monotonic()
         times, rows = np.unique(np.outer(_PACES, np.arange(scope.frames)), return_inverse=True)
@@ -139,8 +142,8 @@ class _Model:
             traces = self.traces(r, scope.count, pace * times, seed)
             each.append(scope.shares(scope.film(traces[rows], seed)))
             seconds = (time.monotonic() - began) * len(_R_GRID) * self.films
-            if len(each) == 1 and seconds > limits.MAX_SAMPLE_SECONDS:
-                raise ValueError(f"This fit would take {limits.in_words(seconds)}. {_LESS_WORK}")
+            if len(each) == 1 and seconds > _MOST_SECONDS:
+                raise ValueError(f"This fit would take {in_words(seconds)}. {_LESS_WORK}")
         shares = np.array(each, float).reshape(films, len(_R_GRID), *each[0].shape)
         self.mean, deviations = shares.mean(axis=0).sum(axis=-2), shares - shares.mean(axis=0)
         # Tracks are independent, so their covariances add. The mean's own error adds 1 / films.
@@ -334,12 +337,12 @@ def fit_rates(
     _checks.instance("simulate", simulate, Callable, "a function like sl.trajectories")
     _checks.frame("x", x, "the tracks that sl.displacements gives")
     scope = _Microscope(x)
-    limits.require_memory(300 * scope.data.size + 6e5 * scope.count, _LESS_WORK)
+    require_memory(300 * scope.data.size + 6e5 * scope.count, _LESS_WORK)
     model = _Model(scope, checked(team), simulate, _checks.seed(seed))
-    with progress.Progress(True) as line:
+    with Progress(True) as line:
         model.search(line)
     fit = model.fit(scope.data)
-    if scope.frame_s == 1 and "frame" in f"{x.index.name} {x.attrs}".lower():
+    if still_counts_frames(x):
         fit.doubts.append("x seems to count frames. If so, multiply its index by the frame time.")
     if scope.noise > 8:  # That is some 50 nm. Positions in nanometres can fit well, and wrongly.
         fit.doubts.append(f"The noise in x is {scope.noise:.0f} sites. Check that x is not in nm.")

@@ -15,7 +15,7 @@ import pandas as pd
 from . import exact, store
 from ._engine import Pool, jobs, sample, time_limit
 from ._engine.folder import Folder
-from ._engine.progress import Progress
+from ._progress import Progress
 from ._version import STREAMS_VERSION, __version__
 from .analysis import msd, terminal_table
 from .simulate import boundary_periods, long_run, trajectories

@@ -13,7 +13,7 @@ from scipy import stats
 from support import MAX_Z, MIN_P
 
 import spiderlab as sl
-from spiderlab._engine import limits, progress
+from spiderlab import _memory, _progress
 
 slow = pytest.mark.slow
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -218,7 +218,7 @@ def test_too_much_work_is_refused(monkeypatch):
     monkeypatch.setattr("spiderlab.fit.time", clock)  # Each film seems to take 15 minutes.
     with pytest.raises(ValueError, match=r"would take 2 days\. Fit fewer tracks"):
         sl.fit_rates(mock(), TEAM)
-    monkeypatch.setattr(limits, "_room_under_each_limit", lambda: [1e7])
+    monkeypatch.setattr(_memory, "_room_under_each_limit", lambda: [1e7])
     with pytest.raises(ValueError, match=r"GB of memory.*Fit fewer tracks"):
         sl.fit_rates(mock(), TEAM)
 
@@ -228,6 +228,6 @@ def test_progress_is_shown_and_an_interrupt_ends_the_fit(monkeypatch):
         if "3/24 films" in text:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(progress.Progress, "show", show)
+    monkeypatch.setattr(_progress.Progress, "show", show)
     with pytest.raises(KeyboardInterrupt):
         sl.fit_rates(mock(), TEAM)

@@ -9,8 +9,10 @@ import pytest
 from support import assert_mean, run_python
 
 import spiderlab as sl
-from spiderlab._engine import Pool, RefusedError, jobs, limits, pace, sample, time_limit
+from spiderlab import _memory
+from spiderlab._engine import Pool, jobs, limits, pace, sample, time_limit
 from spiderlab._engine.kernels import samplers, state, tick
+from spiderlab._memory import RefusedError
 
 TEAM = sl.Team(8, 4, 0.1)
 
@@ -128,7 +130,7 @@ def test_a_refusal_names_the_solver_only_if_it_takes_the_team(team, is_solved):
 
 def test_a_hub_s_memory_limit_counts_less_what_is_in_use(monkeypatch):
     monkeypatch.setenv("MEM_LIMIT", "1000000")
-    assert min(limits._room_under_each_limit()) < 0
+    assert min(_memory._room_under_each_limit()) < 0
 
 
 @pytest.mark.parametrize(
@@ -153,9 +155,9 @@ def test_a_cgroup_s_limit_counts(membership, folder, names, tmp_path, monkeypatc
     (group / f"memory.{used}").write_text("5000\n")
     (group / "memory.stat").write_text(f"anon 4000\n{cache} 1000\n{shared} 300\n")
     (tmp_path / "membership").write_text(membership)
-    monkeypatch.setattr(limits, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "membership")
-    assert min(limits._room_under_each_limit()) == 4700
+    monkeypatch.setattr(_memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(_memory, "_MEMBERSHIP", tmp_path / "membership")
+    assert min(_memory._room_under_each_limit()) == 4700
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")

@@ -8,7 +8,8 @@ from support import MAX_Z, MIN_P, ROOT, assert_mean, team_of
 
 import spiderlab as sl
 from spiderlab import plots
-from spiderlab._engine import RefusedError, lifts, time_limit
+from spiderlab._engine import lifts, time_limit
+from spiderlab._memory import RefusedError
 from spiderlab.exact.wall import ERROR, behind_wall
 from spiderlab.law import LongRun, wall_depth
 

@@ -12,7 +12,7 @@ from support import MAX_Z, released_but_for
 
 import spiderlab as sl
 from spiderlab import explorers, plots, simulate
-from spiderlab._engine import RefusedError
+from spiderlab._memory import RefusedError
 from spiderlab.explorers import limits, views
 from spiderlab.explorers.picture import render
 

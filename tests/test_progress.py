@@ -11,7 +11,8 @@ import pytest
 from nbclient import NotebookClient
 
 import spiderlab as sl
-from spiderlab._engine import jobs, pace, progress, time_limit
+from spiderlab import _progress
+from spiderlab._engine import jobs, pace, time_limit
 from spiderlab._engine.kernels.samplers import CONTROL
 
 
@@ -19,7 +20,7 @@ from spiderlab._engine.kernels.samplers import CONTROL
 def shown(monkeypatch):
     sl.trajectories(sl.Team(2, 2, 0.1), 1, [1])
     monkeypatch.delenv("TQDM_DISABLE")
-    monkeypatch.setattr(progress, "_FIRST_SECONDS", 0.1)
+    monkeypatch.setattr(_progress, "_FIRST_SECONDS", 0.1)
 
 
 def run_briefly(**options):
@@ -39,7 +40,7 @@ def test_a_terminal_s_line_is_wiped_at_the_end(asked, capsys, monkeypatch):
 def test_a_log_gets_a_plain_line_now_and_then(capsys, monkeypatch):
     run_briefly()
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(progress, "_LOG_SECONDS", 0.4)
+    monkeypatch.setattr(_progress, "_LOG_SECONDS", 0.4)
     run_briefly()
     written = capsys.readouterr().err
     assert written.endswith("left\n") and "\r" not in written and written.isascii()
@@ -66,7 +67,7 @@ def test_the_long_run_shows_the_share_of_all_its_rounds(monkeypatch):
 
     lines, rounds, original = [], [], pace.Pace.begin_round
     monkeypatch.setattr(pace.Pace, "begin_round", begin_round)
-    monkeypatch.setattr(progress.Progress, "show", lambda _, text: lines.append(text))
+    monkeypatch.setattr(_progress.Progress, "show", lambda _, text: lines.append(text))
     sl.long_run(sl.Team(4, 3, 0.05), precision=0.01, seed=1)
     assert len(rounds) >= 3
     ends = [int(re.search(r"(\d+)%", lines[after - 1])[1]) for after in [*rounds[1:], 0]]

@@ -3,8 +3,7 @@
 A sampler has three parts: a public function, a job in jobs.py, and a kernel in kernels/samplers.py.
 """
 
-from .limits import RefusedError, require_memory
 from .pool import Pool, time_limit
 from .request import sample, sample_teams
 
-__all__ = ["Pool", "RefusedError", "require_memory", "sample", "sample_teams", "time_limit"]
+__all__ = ["Pool", "sample", "sample_teams", "time_limit"]

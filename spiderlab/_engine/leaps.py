@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import exact
+from .._progress import HOUR, in_words
 from .._types import Floats
 from ..exact import sizes
 from ..team import Team
@@ -55,7 +56,7 @@ def recommend(left: dict[Job, int], cores: int) -> None:
     leapt = sum(at_best(job, "exact").least_seconds() * n for job, n in left.items()) / cores
     if seconds > max(_SLOW_SECONDS, 2 * leapt):
         warnings.warn(
-            f"Exact stepping will take about {limits.in_words(seconds)} or more. "
+            f"Exact stepping will take about {in_words(seconds)} or more. "
             "method='leap' is much faster here, at the price of a small bias.",
             stacklevel=4,
         )
@@ -119,7 +120,7 @@ def estimate(
         return 0.0, 0.0
     # This is the cost of a trace in release 1.0, which must go on deciding whether a team leaps.
     nominal_seconds = (job.ticks() + 300) * (0.45 + 0.075 * team.w) * 1e-9
-    affordable = min(affordable_time / job.times[-1], limits.HOUR / nominal_seconds)
+    affordable = min(affordable_time / job.times[-1], HOUR / nominal_seconds)
 
     count, needed = _PILOT_TRACES, _WINDOW_VARIANCE / precision**2 / (len(job.times) - 1)
     while needed <= affordable:

@@ -13,6 +13,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .. import exact
+from .._memory import RefusedError, require_memory
+from .._progress import in_words
 from .._types import Floats
 from ..exact import sizes, wall
 from ..law import LongRun, wall_depth
@@ -104,7 +106,7 @@ def _lengthen_windows(job: Lifts, pool: Pool) -> tuple[Floats, Floats]:
 
 def _count(job: Lifts, traces: int, pool: Pool) -> tuple[Floats, Floats]:
     """The lifts and the boundary's advance, with a row for each trace and a column each window."""
-    limits.require_memory(limits.BYTES_A_NUMBER * traces * job.numbers(), job.IF_TOO_LARGE)
+    require_memory(limits.BYTES_A_NUMBER * traces * job.numbers(), job.IF_TOO_LARGE)
     # The layout sets the order of later sums, and so the last digit that a seed gives.
     totals = np.asfortranarray(pool.rows(job, traces))
     return np.diff(totals[:, 0::2]), np.diff(totals[:, 1::2])
@@ -163,7 +165,7 @@ def _budget(job: Lifts, scatter: float, pool: Pool) -> None:
     # However rough the answer may be, it takes a trial run with windows that are long enough.
     traces = max(windows / (job.windows + 1), _GROUPS * scatter / job.wanted_scatter)
     if traces * job.least_seconds() > limits.MAX_LAW_SECONDS:
-        cost = f"it would take one core over {limits.in_words(limits.MAX_LAW_SECONDS)}"
+        cost = f"it would take one core over {in_words(limits.MAX_LAW_SECONDS)}"
         # These are the ticks that the windows would need if substrate never held the team.
         free_ticks = 2 * job.team.w * job.team.legs * job.depth**2 / job.diffusion_constant
         _refuse(job.team, cost, is_held=job.window_ticks * scatter > 4 * free_ticks)
@@ -179,4 +181,4 @@ def _refuse(team: Team, cost: str, is_held: bool) -> NoReturn:
         cause = "The team diffuses too slowly. Lower w, or if w is several times d, raise d."
     if sizes.wall_states(team, wall_depth(team, wall.ERROR)) <= sizes.limit(team):
         cause += " Or use sl.exact.long_run, which solves this team."
-    raise limits.RefusedError(f"team {team} is too slow to sample: {cost}. {cause}") from None
+    raise RefusedError(f"team {team} is too slow to sample: {cost}. {cause}") from None

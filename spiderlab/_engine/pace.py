@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._progress import in_words
 from ..team import span
 from . import limits
 from .jobs import Chunk, Job
@@ -62,5 +63,5 @@ class Pace:
         if not done:
             return "Sampling…" if self._seconds else "Compiling the simulator, just this once…"
         share = min(1, done / (self._ticks_asked + self.later_ticks))
-        left = limits.in_words(self._seconds * (1 - share) / share)
+        left = in_words(self._seconds * (1 - share) / share)
         return f"[{'#' * int(20 * share):-<20}] {share:.0%}, about {left} left"

@@ -18,12 +18,12 @@ import loky
 import numpy as np
 
 from .. import _checks
+from .._progress import Progress
 from .._types import Floats
 from .jobs import Chunk, Job
 from .kernels.samplers import CONTROL
 from .kernels.vectors import LANES
 from .pace import Pace
-from .progress import Progress
 
 _POLL_SECONDS = 0.05
 _CHUNK_SECONDS = 8

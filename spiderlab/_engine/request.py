@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._memory import require_memory
 from .._types import Floats
 from . import leaps, limits
 from .folder import Folder
@@ -18,7 +19,7 @@ _MAX_COUNT = 10**15
 def sample(job: Job, count: int, pool: Pool) -> pd.DataFrame:
     """Run `count` samples of one job, and return the sampler's result."""
     count = _checks.whole("count", count, 1, _MAX_COUNT)
-    limits.require_memory(limits.BYTES_A_NUMBER * count * job.numbers(), job.IF_TOO_LARGE)
+    require_memory(limits.BYTES_A_NUMBER * count * job.numbers(), job.IF_TOO_LARGE)
     # Finding D for a leap can be slow, so a request that is hopeless with any D is refused first.
     limits.require_time({leaps.at_best(job): count}, pool.local_cores)
     with pool.progress:
@@ -40,7 +41,7 @@ def sample_teams(
     count = _checks.whole("count", count, 1, _MAX_COUNT)
     # Each row gains six columns that name its team and sample. A trace has a row for each time.
     numbers = sum(8 * j.numbers() if type(j) is Trajectories else 6 + j.numbers() for j in jobs)
-    limits.require_memory(limits.BYTES_A_NUMBER * count * numbers, jobs[0].IF_TOO_LARGE)
+    require_memory(limits.BYTES_A_NUMBER * count * numbers, jobs[0].IF_TOO_LARGE)
     folder = Folder(path) if path else None
     if folder is None:  # A folder may hold most of the work already.
         limits.require_time({leaps.at_best(job): count for job in jobs}, pool.local_cores)

@@ -12,7 +12,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .. import _checks, exact, plots, store
-from .._engine import RefusedError, time_limit
+from .._engine import time_limit
+from .._memory import RefusedError
 from ..plots.theme import PALETTE
 from ..team import Team, is_frozen
 from . import limits

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._engine import require_memory
+from .._memory import require_memory
 from . import fields, files, frames
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame

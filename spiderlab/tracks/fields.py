@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from .._engine import require_memory
+from .._memory import require_memory
 from .unpack import IF_TOO_LARGE
 
 # How trackers, R and spreadsheets write that there is no value.

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .. import store
-from .._engine import require_memory
+from .._memory import require_memory
 from . import fields, rows, unpack
 
 Names = list[tuple[str, Any]]  # Each column's role and name, ending with the time and position.

@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 from typing import IO, Any
 
-from .._engine import require_memory
+from .._memory import require_memory
 
 MOST_BYTES = 2e9  # Of text, after unpacking.
 IF_TOO_LARGE = "Read fewer tracks, or only the three columns with pd.read_csv(path, usecols=[…])."

@@ -6,7 +6,16 @@ import time
 from contextlib import AbstractContextManager
 from typing import Any
 
+HOUR = 3600
 _FIRST_SECONDS, _LIVE_SECONDS, _LOG_SECONDS = 1, 0.25, 60
+
+
+def in_words(seconds: float) -> str:
+    """A length of time in the unit that suits it, such as "3 hours"."""
+    units = {"years": 365 * 24 * HOUR, "days": 24 * HOUR, "hours": HOUR, "minutes": 60}
+    unit = next((name for name, size in units.items() if seconds >= 2 * size), "seconds")
+    amount = seconds / units.get(unit, 1)
+    return f"{amount:.0f} {unit}" if amount < 1e6 else f"{amount:.0e} {unit}"
 
 
 class Progress(AbstractContextManager["Progress"]):
