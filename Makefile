@@ -29,14 +29,14 @@ test-quick: .venv/has-test
 		--ignore spiderlab/explorers tests spiderlab
 
 # Only this target needs Node.
-node_modules/.package-lock.json: package.json package-lock.json
-	npm ci --no-audit --no-fund
+tools/node_modules/.package-lock.json: tools/package.json tools/package-lock.json
+	cd tools && npm ci --no-audit --no-fund
 
-lint: .venv/has-lint node_modules/.package-lock.json
+lint: .venv/has-lint tools/node_modules/.package-lock.json
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy spiderlab
-	npm run --silent lint
+	cd tools && npm run --silent lint
 
 test-release: .venv/has-test
 	$(RUN) pytest -n 2 --dist loadfile -m release tests
