@@ -11,12 +11,14 @@ from .fit import fit_rates
 from .law import LongRun
 from .simulate import boundary_periods, events, first_passage, long_run, trajectories
 from .store import dataset, load, save
+from .surface import Surface
 from .sweeps import sweep
 from .team import Team
 from .tracks import displacements
 
 __all__ = [
     "LongRun",
+    "Surface",
     "Team",
     "__version__",
     "boundary_periods",
