@@ -3,15 +3,20 @@
 Each side counts the processor time of its one thread, in the best of five turns.
 """
 
-import shutil
+import sys
 import time
+from pathlib import Path
 
 import baseline
 import numpy as np
-from playwright.sync_api import CDPSession, Page, sync_playwright
+from playwright.sync_api import CDPSession, Page
 
 import spiderlab as sl
 from spiderlab.explorers.live import stage_html
+
+sys.path.append(str(Path(__file__).parent.parent / "tools"))
+
+from builder import chromium
 
 TEAMS = [
     sl.Team(w=1, d=4, r=0.1),
@@ -39,14 +44,11 @@ def baseline_seconds(team: sl.Team, count: int) -> float:
 
 
 def main() -> None:
-    programs = filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"]))
-    if not (program := next(programs, None)):
+    if chromium.program() is None:
         print("Install Chromium to measure the stage.")
         return
     print("| the stage's team | an attempted hop | speed over the baseline's |\n|---|---|---|")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=program, args=flags)
+    with chromium.launched() as browser:
         page = browser.new_page(reduced_motion="reduce")  # So the stage itself is paused.
         page.set_content(stage_html(TEAMS[1]))
         session = page.context.new_cdp_session(page)

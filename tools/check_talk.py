@@ -29,17 +29,15 @@ def list_cells(notebook: Path) -> None:
 def look(deck: Path) -> list[str]:
     """Draw the deck's slides in Chromium, and return the faults that show there."""
     # Imported here, so that the other checks need no browser.
+    from builder import chromium
     from builder.slides import screens
-    from playwright.sync_api import sync_playwright
 
-    programs = filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"]))
-    if not (program := next(programs, None)):
+    if chromium.program() is None:
         sys.exit("Install Chromium to look at the slides, or check their text only with --text.")
     folder = OUT / deck.name.removesuffix(".slides.html")
     shutil.rmtree(folder, ignore_errors=True)
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        page = playwright.chromium.launch(executable_path=program, args=flags).new_page()
+    with chromium.launched() as browser:
+        page = browser.new_page()
         screens.open_deck(page, deck)
         faults = screens.screen_faults(page)
         print(f"Look at {screens.draw_sheet(page, folder)}. Each slide is beside it, at full size.")
