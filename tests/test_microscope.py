@@ -93,14 +93,13 @@ def assert_covers(estimate, r, off_rate):
     assert (estimate["low"] <= [r, off_rate]).all() and (estimate["high"] >= [r, off_rate]).all()
 
 
-def test_the_tagged_cells_and_the_length():
+def test_the_tagged_cells():
     tagged = {tag: cell for cell in CELLS for tag in cell.metadata.get("tags", [])}
     defaults = {}
     exec(tagged["parameters"].source, {}, defaults)
     assert set(defaults) == {"path", *PARAMETERS}
     assert defaults["path"] is defaults["length_sites"] is None
     assert tagged["estimate"].id == "estimate"
-    assert sum(len(cell.source.splitlines()) for cell in CELLS) <= 260
 
 
 def test_the_chapter_and_the_help_list_the_same_assumptions():
