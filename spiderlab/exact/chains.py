@@ -13,7 +13,7 @@ such integers, in which the rearmost leg is on site 0.
 
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -48,14 +48,40 @@ def build(team: Team, first: rules.Spider, depth: int = 0) -> Chain:
     goes on instead, and a wall lifts the team one site forward whenever its leading leg is more
     than `depth` sites behind the nearest substrate.
     """
-    kinds = _Kinds(team, first, depth)
-    layer: Any = np.zeros((1, team.w), np.int32)  # The newest states. 32 bits halve the memory.
+    is_endless = depth > 0 or not any(first.on_substrate)
+    # Neither in a period nor behind a wall is a track's substrate further off than this.
+    furthest = 2 * span(team) + 3 + depth
+    kinds = _Kinds(team, [first], furthest, lambda spider: is_endless or any(spider.on_substrate))
+    return _search(kinds, [0] * team.w, depth)
+
+
+def build_around(
+    team: Team, first: rules.Spider, goes_on: Callable[[rules.Spider], bool]
+) -> tuple[Chain, list[rules.Spider]]:
+    """Find every state of the spider `first` and of teammates whose tracks are all product.
+
+    The chain ends when that spider no longer `goes_on`, which must be before it is more than a
+    step behind its substrate. Beside the chain comes that spider's kind in each state.
+    """
+
+    def is_first_and_goes_on(spider: rules.Spider) -> bool:
+        return spider.unvisited < np.inf and goes_on(spider)
+
+    teammate = rules.Spider(first.sites, (False,) * team.legs)
+    kinds = _Kinds(team, [first, teammate], team.legs + 2, is_first_and_goes_on)
+    chain = _search(kinds, [0] + [1] * (team.w - 1), depth=0)
+    own = chain.states[np.isfinite(chain.unvisited)] % kinds.count
+    return chain, [kinds.spiders[kind] for kind in own]
+
+
+def _search(kinds: "_Kinds", start: list[int], depth: int) -> Chain:
+    layer: Any = np.array([start], np.int32)  # The newest states. 32 bits halve the memory.
     numbers, layers, transitions = {layer.tobytes(): 0}, [], []
     while len(layer):
         layers.append(layer)
         known = len(numbers)
         row, after, weight, cleaves = kinds.hop(layer)
-        lifts = kinds.lift(after) if depth else np.zeros(len(after), bool)
+        lifts = kinds.lift(after, depth) if depth else np.zeros(len(after), bool)
 
         # Sort the spiders and move the rearmost leg to site 0, so that equal states look equal.
         after.sort(axis=1)
@@ -83,12 +109,21 @@ def runs(states: Integers) -> tuple[Integers, Integers]:
 class _Kinds:
     """Arrays with an entry for each kind of spider that can occur, and the steps that use them."""
 
-    def __init__(self, team: Team, first: rules.Spider, depth: int) -> None:
-        self.span, self.depth = span(team), depth
+    def __init__(
+        self,
+        team: Team,
+        firsts: list[rules.Spider],
+        furthest: int,
+        goes_on: Callable[[rules.Spider], bool],
+    ) -> None:
+        """Find the kinds that `firsts` can become, with their substrate at most `furthest` ahead.
+
+        The chain ends in a state in which no spider `goes_on`.
+        """
+        self.span = span(team)
         team = team._replace(d=self.span, r=1.0)
-        # Neither in a period nor behind a wall is a track's substrate further off than this.
-        furthest = 2 * self.span + 3 + depth
-        kinds, numbers, tables = [first], {first: 0}, []
+        kinds, tables = list(firsts), []
+        numbers = {kind: number for number, kind in enumerate(kinds)}
         for spider in kinds:  # The list grows as new kinds are found.
             # The moves depend on whether the tether is taut behind, and ahead. There are at most 4.
             tables.append(np.zeros((2, 2, 4), _MOVE))
@@ -105,11 +140,10 @@ class _Kinds:
                         kinds.append(kind)
                     tables[-1][behind, ahead, slot] = hop.rate, sites[0], numbers[kind], hop.cleaves
 
-        self.count, self.moves = len(kinds), np.array(tables)
+        self.spiders, self.count, self.moves = kinds, len(kinds), np.array(tables)
         self.length = np.array([kind.sites[-1] for kind in kinds])
         self.unvisited = np.array([kind.unvisited for kind in kinds])
-        is_endless = depth > 0 or not any(first.on_substrate)
-        self.goes_on = np.array([any(kind.on_substrate) or is_endless for kind in kinds])
+        self.goes_on = np.array([goes_on(kind) for kind in kinds])
         # A lift brings a spider one site nearer to its substrate.
         nearer = (kind._replace(unvisited=kind.unvisited - 1) for kind in kinds)
         self.lifted = np.array([numbers.get(kind, 0) for kind in nearer])
@@ -132,11 +166,11 @@ class _Kinds:
         after[np.arange(len(after)), spider] = new_rear * self.count + move["kind"]
         return row, after, move["weight"] * copies[mover], move["cleaves"]
 
-    def lift(self, states: Integers) -> Flags:
+    def lift(self, states: Integers, depth: int) -> Flags:
         """Lift, in place, the states that are too far behind the substrate, and say which."""
         rear, kind = np.divmod(states, self.count)
         gap = (rear + self.unvisited[kind]).min(axis=1) - (rear + self.length[kind]).max(axis=1)
-        lifts: Flags = gap > self.depth
+        lifts: Flags = gap > depth
         states[lifts] = rear[lifts] * self.count + self.lifted[kind[lifts]]
         return lifts
 

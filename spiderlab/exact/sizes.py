@@ -52,10 +52,23 @@ def shapes(team: Team, offsets: int = 1) -> int:
 
     With `offsets`, each spider also has that many choices for where its track's substrate begins.
     """
+    stances, not_on_site_0 = _stances(team)
+    return _teams(team, stances * offsets, not_on_site_0 * offsets)
+
+
+def marked_shapes(team: Team) -> int:
+    """The shapes of a team in which one spider can be told from the others."""
+    teammates = team.w - 1
+    stances, not_on_site_0 = _stances(team)
+    everywhere = stances * comb(stances + teammates - 1, teammates)
+    return everywhere - not_on_site_0 * comb(not_on_site_0 + teammates - 1, teammates)
+
+
+def _stances(team: Team) -> tuple[int, int]:
+    """The ways for a spider to stand within a span of site 0, and those with no leg on site 0."""
     # One leg has span + 1 sites. Two legs have span places if 1 apart, and one fewer if 2 apart.
     stances = span(team) + 1 if team.legs == 1 else 2 * span(team) - 1
-    not_on_site_0 = max(0, stances - team.legs)
-    return _teams(team, stances * offsets, not_on_site_0 * offsets)
+    return stances, max(0, stances - team.legs)
 
 
 def period_states(team: Team, start: str) -> int:

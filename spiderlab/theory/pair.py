@@ -4,8 +4,7 @@ The two tracks' first substrates are some gap apart. At the largest gap only the
 cleave, and the boundary period goes on only if that spider then steps forward before it steps back.
 Until it has done either, it is "in limbo". All of this is computed from the model's rules.
 
-The theory counts steps in another way than the simulator does: see docs/model.md. Sites are
-numbered as in the paper's state matrices, so that the lagging spider cleaves the site `legs`.
+Sites are numbered as in the paper's state matrices: the lagging spider cleaves the site `legs`.
 """
 
 from collections import Counter, defaultdict
@@ -15,18 +14,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from . import _checks, rules
-from .rules import Spider, State
-from .team import Team
-
-__all__ = [
-    "expected_steps",
-    "forward_probability",
-    "gap_chain",
-    "microstates",
-    "state_matrix",
-    "survival_probability",
-]
+from .. import _checks, rules
+from ..rules import Spider, State
+from ..team import Team
+from .offsets import largest_gap
 
 
 class _Limbo(NamedTuple):
@@ -38,10 +29,6 @@ def _pair(d: int, legs: int) -> Team:
     team = Team(2, d, 1.0, legs)
     _checks.whole("d", d, team.legs)  # A two-legged pair cannot move at d=1.
     return team
-
-
-def _largest_gap(team: Team) -> int:
-    return team.d + 2 - team.legs
 
 
 def _microstates(team: Team) -> list[State]:
@@ -99,61 +86,9 @@ def _limbo(team: Team) -> _Limbo:
     return _absorb(team, _microstates(team))
 
 
-def survival_probability(d: int, legs: int) -> float:
-    """Solve for Π, the chance that a pair of spiders survives its largest gap as r → 0.
-
-    At the largest gap between the tracks' first substrates, the lagging spider cleaves. Π is the
-    chance that it then takes a whole step forward, to fresh substrate, before it takes one back.
-
-    Parameters
-    ----------
-    d : int
-        The tether, in sites. It must be at least `legs`, or the pair could not move.
-    legs : int
-        The legs of each spider, 1 or 2.
-
-    Returns
-    -------
-    float
-        Π, averaged over the microstates in which the cleavage can happen.
-
-    Examples
-    --------
-    >>> import spiderlab as sl
-    >>> round(sl.theory.survival_probability(d=2, legs=2), 4)
-    0.6534
-    """
-    return _limbo(_pair(d, legs)).survival
-
-
-def expected_steps(d: int, legs: int) -> float:
-    """Compute the theory's ⟨S⟩, the mean steps of a pair's boundary period as r → 0.
-
-    It is (N − 1 + Π)/(1 − Π), where Π is `survival_probability` and N is the largest gap: d + 1
-    for one leg, and d for two. Simulated periods do not tend to this value, because they start
-    from a gap of 0 and end as soon as no leg is on substrate. Chapter 1 derives both.
-
-    Parameters
-    ----------
-    d : int
-        The tether, in sites. It must be at least `legs`, or the pair could not move.
-    legs : int
-        The legs of each spider, 1 or 2.
-
-    Returns
-    -------
-    float
-        ⟨S⟩, in steps of one site.
-
-    Examples
-    --------
-    >>> import spiderlab as sl
-    >>> round(sl.theory.expected_steps(d=4, legs=1), 4)
-    9.0
-    """
-    team = _pair(d, legs)
-    survival = _limbo(team).survival
-    return (_largest_gap(team) - 1 + survival) / (1 - survival)
+def survival(team: Team) -> float:
+    """Π for a pair, on a tether of any length."""
+    return _limbo(team).survival
 
 
 def gap_chain(d: int, legs: int) -> pd.DataFrame:
@@ -183,8 +118,8 @@ def gap_chain(d: int, legs: int) -> pd.DataFrame:
     2        0.5     0.0   0.5
     """
     team = _pair(d, legs)
-    survival = _limbo(team).survival
-    rows = [(0, 1, 0), *[(0.5, 0.5, 0)] * (_largest_gap(team) - 1), (survival, 0, 1 - survival)]
+    survives = survival(team)
+    rows = [(0, 1, 0), *[(0.5, 0.5, 0)] * (largest_gap(team) - 1), (survives, 0, 1 - survives)]
     return pd.DataFrame(rows, columns=["narrows", "widens", "ends"]).rename_axis("gap")
 
 
@@ -219,7 +154,7 @@ def microstates(d: int, legs: int) -> pd.DataFrame:
     stances = [(lagging.sites, leading.sites) for lagging, leading in _microstates(team)]
     frame = pd.DataFrame(stances, pd.RangeIndex(1, len(stances) + 1), ["lagging", "leading"])
     return frame.assign(
-        lagging_substrate=team.legs, leading_substrate=team.legs + _largest_gap(team)
+        lagging_substrate=team.legs, leading_substrate=team.legs + largest_gap(team)
     )
 
 
