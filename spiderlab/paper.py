@@ -2,26 +2,20 @@
 
 import math
 import shutil
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextvars import copy_context
+from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from . import exact, store
-from ._engine import Pool, jobs, sample, time_limit
-from ._engine.folder import Folder
-from ._progress import Progress
-from ._version import STREAMS_VERSION, __version__
+from . import exact, stored_runs
+from ._engine import Pool, jobs, sample
 from .analysis import msd, terminal_table
-from .simulate import boundary_periods, long_run, trajectories
+from .simulate import boundary_periods, trajectories
+from .stored_runs import SEED, Run
 from .team import Team
 
-SEED = 190901872  # The paper's arXiv number.
 _QUIET: dict[str, Any] = {"seed": SEED, "progress": False}
 PERIODS, TRACES = 2_000_000, 10_000
 QUICK_SHARE = 1 / 300
@@ -61,45 +55,11 @@ def _walks(team: Team, count: int, decades: int, method: str) -> list[pd.DataFra
     return [msd(traces).reset_index(), last.reset_index().astype({"time": float})]
 
 
-def _law(team: Team, _: int, precision: float) -> list[pd.DataFrame]:
+def _law(team: Team, samples: int, precision: float) -> list[pd.DataFrame]:
     try:
-        law, method = exact.long_run(team), "solved"
+        return stored_runs.solved_law(team, samples)
     except exact.TooLargeError:
-        law, method = long_run(team, precision=precision, **_QUIET), "sampled"
-    numbers = {name: x for name, x in vars(law).items() if isinstance(x, float)}
-    return [pd.DataFrame([{"method": method, **numbers}])]
-
-
-class Run(NamedTuple):
-    """One simulation of one team, and the files that it adds rows to."""
-
-    files: tuple[str, ...]
-    summarize: Callable[..., Iterable[pd.DataFrame]]
-    team: Team
-    samples: int  # 0 for a run of the map, which goes on until it is precise enough.
-    arguments: tuple[Any, ...] = ()
-
-    def rows(self) -> list[pd.DataFrame]:
-        method = "leap" if "leap" in self.arguments else "exact"
-        settings = self.team._asdict()
-        if self.samples:
-            settings |= {"method": method, "count": self.samples}
-        parts = []
-        for frame in self.summarize(self.team, self.samples, *self.arguments):
-            parts.append(pd.concat([pd.DataFrame(settings, frame.index), frame], axis=1))
-            parts[-1].attrs = {"seed": SEED, "start": "all", "version": __version__}
-        return parts
-
-    def rows_kept_in(self, folder: Folder) -> list[pd.DataFrame]:
-        """The rows from the folder, or else computed and stored there as if they were a sample."""
-        words = (*self.team, self.samples, *self.arguments, SEED, STREAMS_VERSION, __version__)
-        names = [repr((file, *words)).encode() for file in self.files]
-        parts = [rows for name in names for rows in folder.read(name, 1).values()]
-        if len(parts) < len(names):
-            parts = self.rows()
-            for name, rows in zip(names, parts, strict=True):
-                folder.write(name, range(1), rows)
-        return parts
+        return stored_runs.sampled_law(team, samples, precision)
 
 
 def _paper_runs() -> Iterator[Run]:
@@ -130,30 +90,11 @@ NAMES = sorted({file for run in RUNS + MAP_RUNS for file in run.files})
 
 def reproduce(out: Path, quick: bool = False, only: Sequence[str] = ()) -> None:
     """Write the datasets, or `only` some, to `out`. It reuses the runs of a stopped call."""
-    wanted = set(only or NAMES)
-    runs = [run for run in RUNS + MAP_RUNS if wanted & set(run.files)]
+    runs = RUNS + MAP_RUNS
     if quick:
         runs = [run for run in runs if run.samples or run.team.w <= 2]
         runs = [run._replace(samples=math.ceil(run.samples * QUICK_SHARE)) for run in runs]
     # Each command has its own folder, so that it never removes the finished runs of another.
-    partial = out / "-".join([".partial-quick" if quick else ".partial", *sorted(set(only))])
-    folder, began = Folder(partial), time.monotonic()
-
-    # A run uses every core for its samples, but only one to solve or to summarize. So two go at a
-    # time, and one keeps the cores busy when the other cannot. They share the context of the time
-    # limit, which stops them if an interrupt or an error ends this block.
-    with ThreadPoolExecutor(2) as threads, time_limit(math.inf), Progress(True) as progress:
-        results = {r: threads.submit(copy_context().run, r.rows_kept_in, folder) for r in runs}
-        try:
-            for name in dict.fromkeys(file for run in runs for file in run.files if file in wanted):
-                parts, own = [], [run for run in runs if name in run.files]
-                for number, run in enumerate(own, 1):
-                    # Wait in short steps, as on Windows a long wait would not notice Ctrl-C.
-                    while wait([results[run]], 0.1).not_done:
-                        progress.show(f"{name}: run {number} of {len(own)}")
-                    parts.append(results[run].result()[run.files.index(name)])
-                store.save(pd.concat(parts, ignore_index=True), out / f"{name}.parquet")
-                print(f"Finished {name} after {time.monotonic() - began:.0f} s in all", flush=True)
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
-    shutil.rmtree(partial)
+    finished = out / "-".join([".partial-quick" if quick else ".partial", *sorted(set(only))])
+    stored_runs.write(runs, out, finished, only)
+    shutil.rmtree(finished)

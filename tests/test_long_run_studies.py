@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import spiderlab as sl
-from spiderlab import paper
+from spiderlab import paper, stored_runs
 
 
 def test_every_team_is_stored_at_its_precision():
@@ -16,7 +16,8 @@ def test_every_team_is_stored_at_its_precision():
     assert stored.attrs["seed"] == script.SEED
     for law, row in zip(script.LAWS, stored.to_dict("records"), strict=True):
         assert (row["study"], *(row[name] for name in sl.Team._fields)) == (law.study, *law.team)
-        assert row["gain_se"] <= (law.precision or 0) * row["gain"]
+        (precision,) = law.arguments or [0]
+        assert row["gain_se"] <= precision * row["gain"]
 
 
 @pytest.mark.slow
@@ -24,7 +25,7 @@ def test_every_team_is_stored_at_its_precision():
 def test_a_law_is_recomputed(team):
     (place,) = (place for place, law in enumerate(script.LAWS) if law.team == team)
     stored = sl.dataset("long_run_studies").iloc[[place]].reset_index(drop=True)
-    pd.testing.assert_frame_equal(script.laws_table([script.LAWS[place].row()]), stored, rtol=1e-7)
+    pd.testing.assert_frame_equal(script.LAWS[place].rows()[0], stored, rtol=1e-7)
 
 
 @pytest.mark.slow
@@ -49,13 +50,13 @@ def test_make_data_goes_on_after_each_interrupt(tmp_path, monkeypatch):
         return stops_at_the_second_and_fourth
 
     begun, laws, run = [], script.LAWS[:2], paper.RUNS[0]._replace(samples=10)
-    expected = script.laws_table([law.row() for law in laws])
+    expected = pd.concat([law.rows()[0] for law in laws], ignore_index=True)
     monkeypatch.setattr(script, "LAWS", laws)
     monkeypatch.setattr(script, "BALLISTIC_TIMES", script.BALLISTIC_TIMES[:2])
     monkeypatch.setattr(paper, "RUNS", [run])
     monkeypatch.setattr(paper, "MAP_RUNS", [])
-    monkeypatch.setattr(script.Law, "row", watched(script.Law.row))
-    monkeypatch.setattr(paper.Run, "rows", watched(paper.Run.rows))
+    monkeypatch.setattr(stored_runs, "_RUNS_AT_A_TIME", 1)  # So that they begin in order.
+    monkeypatch.setattr(stored_runs.Run, "rows", watched(stored_runs.Run.rows))
     monkeypatch.setattr(sys, "argv", ["make_data.py", "--out", str(tmp_path)])
     for _ in range(2):
         with pytest.raises(SystemExit, match="130"):

@@ -4,55 +4,34 @@ Run `python tools/long_run_studies.py`. If it is stopped, the same command goes 
 data/README.md describes the two files.
 """
 
-import dataclasses
 import shutil
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import spiderlab as sl
-from spiderlab._engine.folder import Folder
-from spiderlab._version import STREAMS_VERSION
-from spiderlab.paper import SEED
+from spiderlab import stored_runs
+from spiderlab.stored_runs import SEED, Run
 
 DATA = Path(__file__).parent.parent / "data"
 FINISHED_RUNS = ".partial-studies"  # A folder beside the datasets, until they are all made.
 
 
-class Law(NamedTuple):
-    """One team of a study. Without a precision, its law is solved."""
-
-    study: str
-    team: sl.Team
-    precision: float | None
-
-    def row(self) -> dict[str, Any]:
-        if self.precision is None:
-            law, method = sl.exact.long_run(self.team), "solved"
-        else:
-            law = sl.long_run(self.team, precision=self.precision, seed=SEED, progress=False)
-            method = "sampled"
-        numbers = {name: x for name, x in dataclasses.asdict(law).items() if isinstance(x, float)}
-        return {"study": self.study, **self.team._asdict(), "method": method, **numbers}
-
-    def row_kept_in(self, folder: Folder) -> dict[str, Any]:
-        """The row from the folder, or else computed and kept there."""
-        key = repr((*self, SEED, STREAMS_VERSION, sl.__version__)).encode()
-        for table in folder.read(key, 1).values():
-            return table.to_dict("records")[0]
-        row = self.row()
-        folder.write(key, range(1), laws_table([row]))
-        return row
+def _law(study: str, team: sl.Team, precision: float | None) -> Run:
+    """The run for one team of a study. Without a precision, its law is solved."""
+    files = ("long_run_studies",)
+    if precision is None:
+        return Run(files, stored_runs.solved_law, team, 0, study=study)
+    return Run(files, stored_runs.sampled_law, team, 0, (precision,), study)
 
 
 # Both leg counts at equal values of r over a lone spider's D. At 0.3 one leg has the paper's
 # r = 0.1, and at 0.8 two legs have.
 _LONE_DIFFUSION = {1: 1 / 3, 2: 1 / 8}
 _MATCHED = [
-    Law("mechanism", sl.Team(w, d, round(ratio * _LONE_DIFFUSION[legs], 6), legs), precision)
+    _law("mechanism", sl.Team(w, d, round(ratio * _LONE_DIFFUSION[legs], 6), legs), precision)
     for (w, d, precision), legs, ratio in product(
         [(1, 1, None), (2, 4, None), (4, 2, None), (4, 4, 0.02), (8, 4, 0.02), (8, 8, 0.02)],
         (1, 2),
@@ -61,7 +40,7 @@ _MATCHED = [
 ]
 # Past the end of the map: three spiders for each site of tether, and from two to four as a check.
 _LARGE = [
-    Law("size", sl.Team(w, d, 0.1), precision)
+    _law("size", sl.Team(w, d, 0.1), precision)
     for w, d, precision in [
         (36, 12, 0.03),
         (48, 16, 0.03),
@@ -72,18 +51,12 @@ _LARGE = [
         (64, 16, 0.05),
     ]
 ]
-_RATES = [Law("rate", sl.Team(24, 8, r), 0.04) for r in (0.2, 0.14, 0.08, 0.06)]
+_RATES = [_law("rate", sl.Team(24, 8, r), 0.04) for r in (0.2, 0.14, 0.08, 0.06)]
 LAWS = _MATCHED + _LARGE + _RATES
 
 BALLISTIC_TEAM, BALLISTIC_COUNT = sl.Team(24, 8, 0.05), 150
 # Rounded, so that every platform gets the same times.
 BALLISTIC_TIMES = [float(f"{time:.3g}") for time in np.geomspace(200, 2e7, 51)]
-
-
-def laws_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    table = pd.DataFrame(rows)
-    table.attrs = {"seed": SEED, "start": "all", "version": sl.__version__}
-    return table
 
 
 def ballistic_traces(
@@ -95,11 +68,7 @@ def ballistic_traces(
 
 def make(out: Path) -> None:
     """Write both files to `out`. The finished runs stay there too, for a second call to reuse."""
-    folder, rows = Folder(out / FINISHED_RUNS), []
-    for number, law in enumerate(LAWS, 1):
-        print(f"long_run_studies: run {number} of {len(LAWS)}, {law.team}", flush=True)
-        rows.append(law.row_kept_in(folder))
-    sl.save(laws_table(rows), out / "long_run_studies.parquet")
+    stored_runs.write(LAWS, out, out / FINISHED_RUNS)
     print(f"ballistic: {BALLISTIC_COUNT} traces of {BALLISTIC_TEAM}", flush=True)
     traces = ballistic_traces(BALLISTIC_COUNT, BALLISTIC_TIMES, out / FINISHED_RUNS)
     sl.save(traces, out / "ballistic.parquet")
