@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
+from .surface import Surface
 from .team import Team
 
 Item = TypeVar("Item")
@@ -54,14 +55,16 @@ def landed(spider: Spider, leg: int, to: int) -> Spider:
     return Spider(sites, on_substrate, spider.unvisited + fresh)
 
 
-def spider_hops(team: Team, state: State, index: int) -> Iterator[Hop]:
-    """Every hop that one spider can make, with its rate."""
+def spider_hops(
+    team: Team, state: State, index: int, first_site: float = -math.inf
+) -> Iterator[Hop]:
+    """Every hop that one spider can make, with its rate. No leg lands behind `first_site`."""
     spider, others = state[index], state[:index] + state[index + 1 :]
     for leg, site in enumerate(spider.sites):
         landings = [
             to
             for to in (site - 1, site + 1)
-            if is_allowed(team, _replaced(spider.sites, leg, to), others)
+            if to >= first_site and is_allowed(team, _replaced(spider.sites, leg, to), others)
         ]
         if team.rebind or not landings:
             landings.append(site)
@@ -74,6 +77,38 @@ def spider_hops(team: Team, state: State, index: int) -> Iterator[Hop]:
 def hops(team: Team, state: State) -> list[Hop]:
     """Every hop that the team can make, with its rate."""
     return [hop for index in range(len(state)) for hop in spider_hops(team, state, index)]
+
+
+def hops_on_surface(team: Team, state: State, surface: Surface) -> Iterator[Hop]:
+    """Every hop that the team can make on tracks with ends or defects, with its rate.
+
+    Whether a site is a defect makes no difference until a leg first lands on it. So it is decided
+    then: that hop has two outcomes, which share its rate.
+    """
+    if surface.sites is None:
+        first_site, last_site = -math.inf, math.inf
+    else:
+        first_site, last_site = 0, surface.sites - 1
+    for index, spider in enumerate(state):
+        for hop in spider_hops(team, state, index, first_site):
+            if spider.sites[hop.leg] == last_site:
+                continue  # This leg stays for good.
+            to = hop.after[index].sites[hop.leg]
+            if to == spider.unvisited and to != last_site:
+                yield from _with_and_without_defect(hop, surface.defects)
+            else:
+                yield hop
+
+
+def _with_and_without_defect(hop: Hop, defects: float) -> Iterator[Hop]:
+    """The outcomes of a hop to a new site, which is product with the chance `defects`."""
+    if defects < 1:
+        yield hop._replace(rate=hop.rate * (1 - defects))
+    if defects > 0:
+        spider = hop.after[hop.spider]
+        on_product = spider._replace(on_substrate=_replaced(spider.on_substrate, hop.leg, False))
+        after = _replaced(hop.after, hop.spider, on_product)
+        yield hop._replace(rate=hop.rate * defects, after=after)
 
 
 def at_boundary(state: State) -> bool:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._engine import Pool, jobs, lifts, sample
 from .law import LongRun, require_motion
+from .surface import Surface
 from .team import Team, checked
 
 
@@ -88,6 +89,7 @@ def trajectories(
     count: int,
     times: ArrayLike,
     *,
+    surface: Surface | None = None,
     start: str = "all",
     seed: int | None = None,
     workers: int | None = None,
@@ -108,6 +110,9 @@ def trajectories(
     times : array of float
         When to record, in increasing order, from 0 to 1e13. The unit is a leg's mean stay on
         product. Other times give other traces, even with the same seed.
+    surface : Surface, optional
+        Tracks with ends or defects, such as `sl.Surface(sites=16, defects=0.15)`. By default they
+        are endless and perfect, as they must be for `method="leap"`.
     start : {"all", "front"}, default "all"
         Whether every leg starts on substrate, or only each spider's front leg. For spiders with
         one leg the two are the same.
@@ -131,8 +136,8 @@ def trajectories(
     -------
     DataFrame
         Displacements in sites, with a row for each time and a column for each trace. `sl.msd`
-        summarizes them. Its `.attrs` record the team, start, seed, version and method, and for
-        "leap" the diffusion constant that was used.
+        summarizes them. Its `.attrs` record the team, start, seed, version and method, the
+        surface if you gave one, and for "leap" the diffusion constant that was used.
 
     Raises
     ------
@@ -148,8 +153,15 @@ def trajectories(
     0.0      0.00   0.00   0.00
     100.0    7.50   4.25   3.75
     1000.0  17.75  46.75  12.00
+
+    On tracks of 16 sites, these teams stop 15 sites from their start.
+
+    >>> surface = sl.Surface(sites=16, defects=0.15)
+    >>> traces = sl.trajectories(sl.Team(w=4, d=2, r=0.1), 3, [1e6], surface=surface, seed=1)
+    >>> traces.loc[1e6].tolist()
+    [15.0, 15.0, 15.0]
     """
-    job = jobs.Trajectories(times, method, team=team, seed=seed, start=start)
+    job = jobs.Trajectories(times, method, surface, team=team, seed=seed, start=start)
     return sample(job, count, Pool(workers, executor, progress))
 
 
@@ -159,6 +171,7 @@ def first_passage(
     distance: float,
     t_max: float,
     *,
+    surface: Surface | None = None,
     start: str = "all",
     seed: int | None = None,
     workers: int | None = None,
@@ -168,8 +181,8 @@ def first_passage(
 ) -> pd.DataFrame:
     """Simulate the time that a team takes to first get `distance` sites ahead of its start.
 
-    The true mean of this time is infinite, as a team can wander backwards for very long. So report
-    the share that arrived, or a quantile, as the example does.
+    On endless tracks the true mean of this time is infinite, as a team can wander backwards for
+    very long. So report the share that arrived, or a quantile, as the example does.
 
     Parameters
     ----------
@@ -179,10 +192,15 @@ def first_passage(
         The number of independent runs, which are called traces.
     distance : float
         How far ahead the goal is, in sites. The team arrives when the mean position of all its
-        legs has moved this far or further.
+        legs has moved this far or further. On tracks with ends it can be at most `sites` − `legs`.
+        Rear legs go on hopping at the end, so for two legs use `sites` − 2.5 or less: a team has
+        always gone that far by the time its front legs have all arrived.
     t_max : float
         The time at which to give up on a trace, at most 1e13. The unit is a leg's mean stay on
         product.
+    surface : Surface, optional
+        Tracks with ends or defects, such as `sl.Surface(sites=16, defects=0.15)`. By default they
+        are endless and perfect, as they must be for `method="leap"`.
     start : {"all", "front"}, default "all"
         Whether every leg starts on substrate, or only each spider's front leg. For spiders with
         one leg the two are the same.
@@ -210,8 +228,8 @@ def first_passage(
         - `time`: when it arrived, in the unit of `t_max`, or inf if it did not.
         - `arrived`: whether it arrived by `t_max`.
 
-        Its `.attrs` record the team, start, seed, version, method, distance and t_max, and for
-        "leap" the diffusion constant that was used.
+        Its `.attrs` record the team, start, seed, version, method, distance and t_max, the surface
+        if you gave one, and for "leap" the diffusion constant that was used.
 
     Raises
     ------
@@ -227,7 +245,9 @@ def first_passage(
     >>> round(arrivals["time"].quantile(0.5, interpolation="higher"))  # The median.
     851
     """
-    job = jobs.Arrivals(distance, t_max, method=method, team=team, seed=seed, start=start)
+    job = jobs.Arrivals(
+        distance, t_max, method=method, surface=surface, team=team, seed=seed, start=start
+    )
     return sample(job, count, Pool(workers, executor, progress))
 
 

@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from . import _arrow, _checks
+from .surface import Surface
 from .team import Team
 
 FORMAT_VERSION = 1
@@ -77,9 +78,11 @@ def _sealed(content: bytes) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    """A value as JSON can hold it, with teams marked so that they come back as teams."""
+    """A value as JSON can hold it, with teams and surfaces marked so that they come back."""
     if isinstance(value, Team):
         return {"Team": value._asdict()}
+    if isinstance(value, Surface):
+        return {"Surface": value._asdict()}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -90,7 +93,14 @@ def _plain(value: Any) -> Any:
 
 
 def _restored(value: dict[str, Any]) -> Any:
-    return Team(**value["Team"]) if value.keys() == {"Team"} else value
+    if value.keys() == {"Team"}:
+        return Team(**value["Team"])
+    if value.keys() == {"Surface"}:
+        # A user's own note, such as {"Surface": "glass"}, must come back as it was.
+        with contextlib.suppress(AttributeError, TypeError, ValueError):
+            if value["Surface"].keys() == set(Surface._fields):
+                return Surface(**value["Surface"])
+    return value
 
 
 def encode(frame: pd.DataFrame) -> bytes:
@@ -101,7 +111,9 @@ def encode(frame: pd.DataFrame) -> bytes:
             {"format": FORMAT_VERSION, "attrs": _plain(frame.attrs), "cells": cells}
         )
     except TypeError as error:
-        raise TypeError(f"frame.attrs must hold numbers, text, lists and teams: {error}") from None
+        raise TypeError(
+            f"frame.attrs must hold numbers, text, lists, teams and surfaces: {error}"
+        ) from None
     table = table.replace_schema_metadata({**table.schema.metadata, _KEY: header.encode()})
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(sink, table.schema, compression="zstd", write_page_checksum=True) as file:

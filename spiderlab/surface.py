@@ -1,9 +1,11 @@
 """The tracks that a team walks on: how long they are, and how many of their sites are missing."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 from . import _checks
+from .team import Team
 
 # The simulator keeps sites in 16 bits: see _engine/kernels/state.py.
 MAX_SITES = 10_000
@@ -50,3 +52,25 @@ class Surface(_Fields):
     def _make(cls, values: Iterable[Any]) -> Self:  # type: ignore[override]
         # The tuple's own _make, and so _replace, would skip the checks.
         return cls(*values)
+
+
+PERFECT = Surface()
+
+
+def checked(surface: Surface | None, team: Team) -> Surface:
+    """The surface, if it has room for the team. None stands for endless, perfect tracks."""
+    if surface is None:
+        return PERFECT
+    allowed = "a Surface, such as sl.Surface(sites=16, defects=0.15)"
+    _checks.instance("surface", surface, Surface, allowed)
+    if surface.sites is not None and surface.sites <= team.legs:
+        raise ValueError(
+            f"sites must be at least {team.legs + 1} for spiders with {team.legs} legs, not "
+            f"{surface.sites}: they need a site to start on for each leg, and a last site."
+        )
+    return surface
+
+
+def greatest_displacement(surface: Surface, team: Team) -> float:
+    """How far the team has moved when its legs stand on the last sites. It is inf with no ends."""
+    return math.inf if surface.sites is None else surface.sites - team.legs

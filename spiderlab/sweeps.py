@@ -68,7 +68,8 @@ def sweep(
         Whether to show a progress line if the run takes more than a second.
     **arguments
         The sampler's other arguments, by name: `start` for all three, `times` for trajectories,
-        `distance` and `t_max` for first passages, and `method` for these two.
+        `distance` and `t_max` for first passages, and `method` and `surface` for these two. All
+        the teams walk on the same `surface`.
 
     Returns
     -------

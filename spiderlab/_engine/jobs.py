@@ -14,6 +14,8 @@ from .. import _checks
 from .._types import Floats
 from .._version import STREAMS_VERSION, __version__
 from ..exact import sizes
+from ..surface import PERFECT, Surface, greatest_displacement
+from ..surface import checked as checked_surface
 from ..team import STARTS, Team, checked, is_frozen, span
 from .kernels import compiler, samplers, state, vectors
 
@@ -29,13 +31,17 @@ class Job(ABC):
     # What to tell the user if the result would not fit in memory.
     IF_TOO_LARGE = "Lower count, or take fewer times or teams, and work part by part."
 
+    # Only a job that was given a surface has one of its own, and so records it.
+    surface = PERFECT
+
     def __init__(self, team: Team, seed: int | None, start: str = "all") -> None:
         self.team, self.start = checked(team), _checks.choice("start", start, STARTS)
         self.seed = _checks.seed(seed)
 
     def run(self, samples: range, control: Any) -> Floats:
         """Compute these samples, or as many of the first as `control` allows, and return rows."""
-        lanes, slots = state.allocate(self.team), np.zeros(vectors.LANES, samplers.SLOT)
+        lanes = state.allocate(self.team, self.surface)
+        slots = np.zeros(vectors.LANES, samplers.SLOT)
         held = {"all": self.team.legs, "front": 1, "product": 0}[self.start]
         rows, key = np.zeros((len(samples), int(self.numbers()))), self.stream_key()
         return self.call_kernel(samplers.Batch(lanes, slots, held, key, samples[0], rows, control))
@@ -78,6 +84,8 @@ class Job(ABC):
         """
         settings = {name: x for name, x in vars(self).items() if name != "diffusion_constant_se"}
         times = np.array(settings.pop("times", []), "<f8")
+        if self.surface == PERFECT:  # It gives the same samples as no surface.
+            settings.pop("surface", None)
         # Users hold folders in which these three have no name. Their settings tell them apart.
         if type(self) not in (Periods, Trajectories, Arrivals):
             settings["job class"] = type(self).__module__, type(self).__qualname__
@@ -87,10 +95,13 @@ class Job(ABC):
     def stream_key(self) -> Any:
         """The 128 bits from which the random streams of all the samples are seeded.
 
-        They depend on the team too, so that one seed gives independent results for two teams.
+        They depend on the team and the surface too, so that one seed gives independent results
+        for two teams, or on two surfaces.
         """
         team = self.team
-        words = (team.w, span(team), team.legs, team.rebind, *team.r.as_integer_ratio())
+        words = [team.w, span(team), team.legs, team.rebind, *team.r.as_integer_ratio()]
+        if self.surface != PERFECT:
+            words += [self.surface.sites or 0, *self.surface.defects.as_integer_ratio()]
         return np.random.SeedSequence(self.seed, spawn_key=words).generate_state(2, np.uint64)
 
     def worker_check(self) -> str:
@@ -140,19 +151,38 @@ class Trajectories(Job):
     # leaps.py sets these for a job that leaps. With a D of 0, every hop is stepped exactly.
     diffusion_constant = diffusion_constant_se = 0.0
 
-    def __init__(self, times: Any, method: str = "exact", **shared: Any) -> None:
+    def __init__(
+        self, times: Any, method: str = "exact", surface: Surface | None = None, **shared: Any
+    ) -> None:
         super().__init__(**shared)
         self.method = _checks.choice("method", method, ("exact", "leap"))
         self.times = _checks.times(times)
+        if surface is not None:
+            self.surface = checked_surface(surface, self.team)
+        if self.method == "leap" and not self.can_leap():
+            raise ValueError(
+                f"method must be 'exact' on {self.surface}, not 'leap'. Leaping works only on "
+                "endless tracks with no defects."
+            )
+
+    def can_leap(self) -> bool:
+        return self.surface == PERFECT
 
     def call_kernel(self, batch: samplers.Batch) -> Floats:
         if is_frozen(self.team):  # It stays at 0, so there is nothing to simulate.
             batch.out[:, -1], batch.control["begun"] = np.inf if self._goal() else 0, len(batch.out)
             return batch.out
         # The times are copied: a cluster may deliver them read-only, and numba would recompile.
-        leaps = self.diffusion_constant, self._margin()
-        walk = self.times.copy(), self._goal(), self._stretch_ticks(), *leaps
-        return batch.out[: samplers.walks(batch, walk)]
+        walk = samplers.Walk(
+            times=self.times.copy(),
+            goal=self._goal(),
+            stretch_ticks=self._stretch_ticks(),
+            diffusion=self.diffusion_constant,
+            margin=self._margin(),
+        )
+        if self.surface == PERFECT:
+            return batch.out[: samplers.walks(batch, walk)]
+        return batch.out[: samplers.walks_on_surface(batch, walk, state.ground(self.surface))]
 
     def frame(self, rows: Floats) -> pd.DataFrame:
         index, columns = pd.Index(self.times, name="time"), pd.RangeIndex(len(rows), name="trace")
@@ -162,6 +192,9 @@ class Trajectories(Job):
         if is_frozen(self.team):
             return len(self.times)
         stepped = float(self.times[-1])
+        if self._comes_to_rest():
+            end = greatest_displacement(self.surface, self.team)
+            stepped = min(stepped, self._least_time_to_cover(end))
         if diffusion := self.diffusion_constant:
             # Leaps skip all but the time spent near the boundary. Each site that the team reaches
             # costs some diffusion within the margin, and a few waits on substrate.
@@ -174,10 +207,23 @@ class Trajectories(Job):
         return len(self.times) + 1
 
     def if_too_slow(self) -> str:
-        leap = ", or pass method='leap', whose cost grows only as √t"
-        return f"End at an earlier time{leap if self.method == 'exact' else ''}."
+        if self.method == "exact" and self.can_leap():
+            return "End at an earlier time, or pass method='leap', whose cost grows only as √t."
+        return "End at an earlier time."
+
+    def _comes_to_rest(self) -> bool:
+        """Whether the team stops at the end of its tracks. Rear legs would go on hopping there."""
+        return self.surface.sites is not None and self.team.legs == 1
+
+    def _least_time_to_cover(self, distance: float) -> float:
+        """The mean time to go this far, if a leg had to stay on each site only once."""
+        defects = self.surface.defects
+        return distance * (defects + (1 - defects) / self.team.r)
 
     def _goal(self) -> int:
+        """The net hops after which a trace need not be simulated any further."""
+        if self._comes_to_rest():
+            return self.team.w * int(greatest_displacement(self.surface, self.team))
         return state.FAR
 
     def _margin(self) -> int:
@@ -203,15 +249,36 @@ class Arrivals(Trajectories):
     def __init__(self, distance: float, t_max: float, **shared: Any) -> None:
         super().__init__([_checks.real("t_max", t_max, 0, _checks.MAX_TIME)], **shared)
         self.distance, self.t_max = _checks.real("distance", distance, 0, 1e12), float(t_max)
+        self._require_goal_on_track()
+
+    def _require_goal_on_track(self) -> None:
+        end = greatest_displacement(self.surface, self.team)
+        if self.distance <= end:
+            return
+        message = (
+            f"distance must be at most {end}, not {self.distance:g}: a team with "
+            f"legs={self.team.legs} can go no further on {self.surface.sites} sites."
+        )
+        if self.team.legs == 2:
+            message += (
+                f" Its rear legs go on hopping at the end, so a large team seldom gets to {end}. "
+                f"It has always got to {end - 0.5:g} by the time its front legs have all arrived."
+            )
+        raise ValueError(message)
 
     def frame(self, rows: Floats) -> pd.DataFrame:
         time = rows[:, -1]
         return pd.DataFrame({"time": time, "arrived": np.isfinite(time)}).rename_axis("trace")
 
     def ticks(self) -> float:
-        # Even where most traces arrive early, the few late ones make the mean time grow as √t_max.
         legs = self.team.w * self.team.legs
-        until_arrival = (self.distance + 1) * (math.sqrt(6 * legs * self.t_max) + 1 / self.team.r)
+        if self.surface.sites is None:
+            # Even where most traces arrive early, the few that wander backwards make the mean
+            # time grow as √t_max.
+            time_per_site = math.sqrt(6 * legs * self.t_max) + 1 / self.team.r
+            until_arrival = (self.distance + 1) * time_per_site
+        else:
+            until_arrival = self._least_time_to_cover(self.distance)
         return min(super().ticks(), until_arrival * legs + 50)
 
     def _goal(self) -> int:

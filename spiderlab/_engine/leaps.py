@@ -44,7 +44,7 @@ def untethered(team: Team) -> float:
 
 def at_best(job: Job, method: str = "leap") -> Job:
     """For guessing a cost: if the job has this method, a copy that leaps with the untethered D."""
-    if isinstance(job, Trajectories) and job.method == method:
+    if isinstance(job, Trajectories) and job.method == method and job.can_leap():
         job = copy.copy(job)
         job.diffusion_constant = untethered(job.team)
     return job

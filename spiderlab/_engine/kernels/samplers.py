@@ -16,7 +16,7 @@ from numba import boolean, int64
 from ..._types import Floats
 from . import state, streams
 from .compiler import helper, kernel
-from .state import FAR, MAX_TICKS, ON_SUBSTRATE, TICKS_LEFT, Lanes
+from .state import FAR, MAX_TICKS, ON_SUBSTRATE, TICKS_LEFT, Ground, Lanes
 from .tick import advance
 from .vectors import LANES, first_lane
 
@@ -51,6 +51,16 @@ class Batch(NamedTuple):
     control: Any  # A CONTROL record.
 
 
+class Walk(NamedTuple):
+    """The settings of the kernel `walks`."""
+
+    times: Floats  # When to record.
+    goal: int  # The net hops at which a trace has arrived and ends, or FAR.
+    stretch_ticks: int  # The mean number of ticks in a stretch.
+    diffusion: float  # The D for leaps, or 0 for none.
+    margin: int  # The sites that a leap must leave before the nearest substrate.
+
+
 @helper
 def _refill(batch: Batch, lane: int) -> None:
     """Start the next sample in a lane. If there is none, the lane runs a team that nobody reads."""
@@ -68,7 +78,9 @@ def _refill(batch: Batch, lane: int) -> None:
 
 
 @helper
-def _run_lanes(batch: Batch, attend: Any, settings: Any, stop_off_substrate: bool) -> int:
+def _run_lanes(
+    batch: Batch, ground: Ground | None, attend: Any, settings: Any, stop_off_substrate: bool
+) -> int:
     """Feed the samples through the lanes. `attend` is called before and after each stretch."""
     lanes, control = batch.lanes, batch.control
     finished, stopped = 0, 2**LANES - 1  # `stopped` has a bit for each lane.
@@ -88,13 +100,13 @@ def _run_lanes(batch: Batch, attend: Any, settings: Any, stop_off_substrate: boo
             stopped &= stopped - 1  # This clears the lowest bit, which is this lane's.
         if finished == control.begun or control.stop:
             return finished
-        stopped = advance(lanes, stop_off_substrate)
+        stopped = advance(lanes, ground, stop_off_substrate)
 
 
 @kernel
 def periods(batch: Batch) -> int:
     """Fill each row with a boundary period's steps, duration and, if there is room, offsets."""
-    return _run_lanes(batch, _attend_period, batch.legs_on_substrate, boolean(True))
+    return _run_lanes(batch, None, _attend_period, batch.legs_on_substrate, boolean(True))
 
 
 @helper
@@ -114,20 +126,27 @@ def _attend_period(lanes: Lanes, lane: int, slot: Any, row: Floats, held_at_star
 
 
 @kernel
-def walks(batch: Batch, walk: tuple[Floats, int, int, float, int]) -> int:
+def walks(batch: Batch, walk: Walk) -> int:
     """Fill each row with a trace's displacements, followed by its time of arrival.
 
-    `walk` holds the times to record, the net hops at which a trace has arrived (or FAR), the mean
-    ticks in a stretch, the D for leaps (or 0 for none), and the margin that leaps must keep.
+    A trace that has arrived is recorded as standing at its goal from then on.
     """
-    return _run_lanes(batch, _attend_walk, walk, boolean(False))
+    return _run_lanes(batch, None, _attend_walk, walk, boolean(False))
+
+
+@kernel
+def walks_on_surface(batch: Batch, walk: Walk, ground: Ground) -> int:
+    """Do the same as `walks`, on tracks with ends or defects."""
+    return _run_lanes(batch, ground, _attend_walk, walk, boolean(False))
 
 
 @helper
-def _attend_walk(lanes: Lanes, lane: int, slot: Any, row: Floats, walk: Any) -> float:
+def _attend_walk(lanes: Lanes, lane: int, slot: Any, row: Floats, walk: Walk) -> float:
     times, goal, stretch_ticks, diffusion, margin = walk
     hops, leg_count = state.net_hops(lanes, lane), lanes.w * lanes.legs
     if hops >= goal:
+        for column in range(slot.column, len(times)):
+            row[column] = hops / leg_count
         row[-1] = _time_of_last_tick(lanes, lane, slot) if slot.ticks else 0.0
         return _FINISHED
 
@@ -168,10 +187,10 @@ def _time_of_last_tick(lanes: Lanes, lane: int, slot: Any) -> float:
 
 @helper
 def _pass_time_in_leap(
-    lanes: Lanes, lane: int, slot: Any, row: Floats, walk: Any, hops: int, leap: int
+    lanes: Lanes, lane: int, slot: Any, row: Floats, walk: Walk, hops: int, leap: int
 ) -> None:
     """Let the team diffuse until it first stands `leap` sites ahead, and record it on the way."""
-    times, _, _, diffusion, _ = walk
+    times, diffusion = walk.times, walk.diffusion
     spread, leg_count, to_go = 2 * diffusion, lanes.w * lanes.legs, float(leap)
     # The first-passage time of Brownian motion is distance² / (2D Z²), where Z is normal.
     arrival = slot.ends + to_go * to_go / (spread * streams.normal(lanes.streams, lane) ** 2)
@@ -198,7 +217,9 @@ def lifts(batch: Batch, depth: int, stretch_ticks: int, window_ticks: int) -> in
     After every `window_ticks` ticks, which must be a whole number of stretches, a row gets two
     numbers: the sites that its team has been lifted so far, and the position of the boundary.
     """
-    return _run_lanes(batch, _attend_wall, (depth, stretch_ticks, window_ticks), boolean(False))
+    return _run_lanes(
+        batch, None, _attend_wall, (depth, stretch_ticks, window_ticks), boolean(False)
+    )
 
 
 @helper
@@ -232,7 +253,7 @@ def hops(batch: Batch, t_max: float) -> int:
         if slot.ends > t_max:
             break
         state.begin_stretch(lanes, lane, int64(1), int64(FAR), int64(0))
-        advance(lanes, boolean(False))
+        advance(lanes, None, boolean(False))
         batch.control.done = slot.ends / t_max
         spider, choice, hopped, step, cleaved = lanes.counters[state.LAST_TICK : state.LOW, lane]
         if hopped:

@@ -7,6 +7,7 @@ Each spider is described by two 16-bit integers, in which sites count from its l
   rear leg is still on the substrate where it started. A rear leg never meets any other substrate.
 
 The origin follows the team, at least every MAX_TICKS ticks, so that 16 bits are always enough.
+On tracks with ends it stays at site 0, as all their sites fit in 16 bits.
 """
 
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Integers
+from ...surface import PERFECT, Surface
 from ...team import Team, span
 from .compiler import helper
 from .streams import Streams
@@ -42,15 +44,39 @@ class Lanes(NamedTuple):
     legs: int
     span: int
     rebind: bool
+    has_ends: bool
     tick_rate: float  # Of the whole team, counting the ticks whose draw is rejected.
     rejected: int  # How many of the 2¹⁶ draws pick no leg, so that the rest divide evenly.
-    r_digits: NDArray[np.int16]  # The digits of r in base 2¹⁶, with 2¹⁵ subtracted from each.
+    r_digits: NDArray[np.int16]  # See _digits.
     streams: Streams
     sums: NDArray[np.int16]
     substrate: NDArray[np.int16]
     counters: NDArray[np.int16]
     origin: Integers
     beyond_horizon: Integers  # By lane and spider: the sites that `substrate` is too small for.
+
+
+class Ground(NamedTuple):
+    """A Surface, in the form that the kernels read."""
+
+    first_site: int
+    last_site: int
+    has_defects: bool
+    defect_digits: NDArray[np.int16]  # See _digits.
+
+
+def _digits(chance: float) -> NDArray[np.int16]:
+    """The first four digits of a probability in base 2¹⁶, with 2¹⁵ subtracted from each."""
+    fraction = min(int(chance * 2**64), 2**64 - 1)
+    return np.array([(fraction >> shift & 0xFFFF) - 2**15 for shift in (48, 32, 16, 0)], np.int16)
+
+
+def ground(surface: Surface) -> Ground:
+    if surface.sites is None:
+        first_site, last_site = -_HORIZON, _HORIZON  # No leg ever gets to these.
+    else:
+        first_site, last_site = 0, surface.sites - 1
+    return Ground(first_site, last_site, surface.defects > 0, _digits(surface.defects))
 
 
 def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
@@ -61,19 +87,18 @@ def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
     return np.reshape(memory[first : first + size].view(dtype), (rows, LANES))
 
 
-def allocate(team: Team) -> Lanes:
+def allocate(team: Team, surface: Surface = PERFECT) -> Lanes:
     w, _, r, legs, rebind = team
     rejected = 2**16 % (w * (6 if legs == 1 else 4))  # A spider has 6 or 4 choices: see tick.py.
-    fraction = min(int(r * 2**64), 2**64 - 1)
-    digits = [(fraction >> shift & 0xFFFF) - 2**15 for shift in (48, 32, 16, 0)]
     return Lanes(
         w,
         legs,
         span(team),
         rebind,
+        has_ends=surface.sites is not None,
         tick_rate=w * legs / (1 - rejected / 2**16),
         rejected=rejected,
-        r_digits=np.array(digits, np.int16),
+        r_digits=_digits(r),
         streams=_aligned(4, np.uint32),
         sums=_aligned(w, np.int16),
         substrate=_aligned(w, np.int16),
@@ -121,10 +146,13 @@ def place(lanes: Lanes, lane: int, legs_on_substrate: int) -> None:
 def begin_stretch(lanes: Lanes, lane: int, ticks: int, hops_to_goal: int, leap: int) -> None:
     """Make a lane ready to run for `ticks` ticks, or until it has gained `hops_to_goal` net hops.
 
-    The origin moves to the first spider, and the whole team is carried `leap` sites forward.
+    On endless tracks the origin moves to the first spider, and the whole team is carried `leap`
+    sites forward.
     """
     lanes.counters[TICKS_LEFT, lane] = ticks
     lanes.counters[HOPS_TO_GOAL, lane] = min(hops_to_goal, MAX_TICKS + 1)
+    if lanes.has_ends:
+        return
     shift = site_of(lanes, int(lanes.sums[0, lane]), 0)
     lanes.origin[lane] += shift + leap
     lanes.counters[LOW, lane] -= lanes.legs * shift

@@ -6,6 +6,9 @@ it holds and 0 elsewhere. So `x & mask` is x or 0, and subtracting a mask adds 1
 
 A spider's `total` and `track` are its entries in `sums` and `substrate`, which state.py describes.
 `low` and `high` are the smallest and the largest total in the team: the two ends of the tether.
+
+`ground` is None on endless, perfect tracks. numba then compiles a copy of the code that leaves out
+each `if ground is not None`, so ends and defects cost nothing where there are none.
 """
 
 from typing import Any
@@ -14,7 +17,7 @@ from numba import boolean, int64, uint16
 
 from . import state
 from .compiler import helper
-from .state import Lanes
+from .state import Ground, Lanes
 from .streams import xoshiro
 from .vectors import LANES, Vector, bits_of, first_lane, gather, halves, load, scale, store, where
 
@@ -24,7 +27,7 @@ Vectors = tuple[Vector, ...]
 
 
 @helper
-def advance(lanes: Lanes, stop_off_substrate: bool) -> int:
+def advance(lanes: Lanes, ground: Ground | None, stop_off_substrate: bool) -> int:
     """Tick all lanes until at least one stops, and return an integer with a bit for each that did.
 
     A lane stops when it runs out of ticks, reaches its goal or, if `stop_off_substrate`, has no leg
@@ -32,14 +35,16 @@ def advance(lanes: Lanes, stop_off_substrate: bool) -> int:
     """
     # Each branch is compiled into its own copy of the loop, without the parts that it never needs.
     if lanes.w >= WIDE:
-        return _tick_until_stop(lanes, stop_off_substrate, boolean(True), lanes.legs)
+        return _tick_until_stop(lanes, ground, stop_off_substrate, boolean(True), lanes.legs)
     if lanes.legs == 1:
-        return _tick_until_stop(lanes, stop_off_substrate, boolean(False), int64(1))
-    return _tick_until_stop(lanes, stop_off_substrate, boolean(False), int64(2))
+        return _tick_until_stop(lanes, ground, stop_off_substrate, boolean(False), int64(1))
+    return _tick_until_stop(lanes, ground, stop_off_substrate, boolean(False), int64(2))
 
 
 @helper
-def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs: int) -> int:
+def _tick_until_stop(
+    lanes: Lanes, ground: Ground | None, stop_off_substrate: bool, is_wide: bool, legs: int
+) -> int:
     counters = lanes.counters
     stream = _load_four(lanes.streams, int64(0))
     ticks_left, on_substrate, to_goal, _ = _load_four(counters, int64(state.TICKS_LEFT))
@@ -65,10 +70,10 @@ def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs
 
         # 3. Find the step that its leg would take, and whether that leg is held by substrate.
         if legs == 1:
-            step = _one_leg_step(lanes, choice, total, low, high)
+            step = _one_leg_step(lanes, ground, choice, total, low, high)
             is_front, front = choice == choice, total  # A single leg is always the front leg.
         else:
-            step = _two_leg_step(lanes, choice, total, low, high)
+            step = _two_leg_step(lanes, ground, choice, total, low, high)
             is_front, front = (choice & 1) == 1, (total >> 1) + 1
         held = where(is_front, front == (track >> 1), (track & 1) == 1)
 
@@ -76,20 +81,32 @@ def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs
         # half of the word is that number's first digit, and only a tie needs the next digit.
         released, tied = luck < r_digit, held & (luck == r_digit)
         if bits_of(tied):
-            released, stream = _break_ties(lanes, tied, released, stream)
+            released, stream = _break_ties(lanes.r_digits, tied, released, stream)
 
         # 5. Hop. A leg that leaves substrate cleaves it, even if it lands on the same site.
         hopped = picked & (released | (held ^ -1))
+        if ground is not None:  # A leg that is on the last site stays there.
+            hopped &= (is_front & (front == ground.last_site)) ^ -1
         cleaved = hopped & held
         step &= hopped
         moved = total + step
         track += cleaved & where(is_front, 2, -1)
         landed_on_substrate = hopped & is_front & (front + step == (track >> 1))
+        track_changed = cleaved
+        if ground is not None:
+            # No leg has been on this site before, so now is the time to draw whether it is a
+            # defect. If it is, the track's first substrate moves on, as after a cleavage.
+            new_site = landed_on_substrate & (front + step < ground.last_site)
+            if ground.has_defects and bits_of(new_site):
+                is_defect, stream = _draw_chance(ground.defect_digits, new_site, stream)
+                track += is_defect & 2
+                landed_on_substrate ^= is_defect
+                track_changed |= is_defect
 
         # 6. Write the spider back. For a narrow team, the next scan does that on its way.
         last_hop = spider, moved, track
         if is_wide:
-            _write_wide(lanes, moved, track, cleaved)
+            _write_wide(lanes, moved, track, track_changed)
             # The ends follow from the counts of spiders there, and need a scan only if one is 0.
             at_low = where(moved < low, 1, at_low + (total == low) - (moved == low))
             at_high = where(high < moved, 1, at_high + (total == high) - (moved == high))
@@ -119,12 +136,16 @@ def _tick_until_stop(lanes: Lanes, stop_off_substrate: bool, is_wide: bool, legs
 
 
 @helper
-def _one_leg_step(lanes: Lanes, choice: Vector, site: Vector, low: Vector, high: Vector) -> Vector:
+def _one_leg_step(
+    lanes: Lanes, ground: Ground | None, choice: Vector, site: Vector, low: Vector, high: Vector
+) -> Vector:
     """The step -1, 0 or +1, from a choice of six, which divides evenly among 1, 2 or 3 landings.
 
     The lowest choices go left, the highest go right, and those in between rebind.
     """
     left_free, right_free = high - site < lanes.span, site - low < lanes.span
+    if ground is not None:
+        left_free &= site >= ground.first_site + 1
     if_both_free, if_one_free = (2, 3) if lanes.rebind else (3, 6)  # The choices for each way.
     left = left_free & (choice < where(right_free, if_both_free, if_one_free))
     right = right_free & (choice >= where(left_free, 6 - if_both_free, 6 - if_one_free))
@@ -132,7 +153,9 @@ def _one_leg_step(lanes: Lanes, choice: Vector, site: Vector, low: Vector, high:
 
 
 @helper
-def _two_leg_step(lanes: Lanes, choice: Vector, total: Vector, low: Vector, high: Vector) -> Vector:
+def _two_leg_step(
+    lanes: Lanes, ground: Ground | None, choice: Vector, total: Vector, low: Vector, high: Vector
+) -> Vector:
     """The step -1, 0 or +1, from a choice of four: odd for the front leg, and 2 or 3 to rebind.
 
     A leg can go only one way: inwards if the legs are two sites apart, and otherwise outwards. The
@@ -142,21 +165,39 @@ def _two_leg_step(lanes: Lanes, choice: Vector, total: Vector, low: Vector, high
     is_front, legs_apart = (choice & 1) == 1, (total & 1) == 0
     room_ahead = (total >> 1) + 1 - ((low - 1) >> 1) < lanes.span
     room_behind = (high >> 1) + 1 - ((total - 1) >> 1) < lanes.span
+    if ground is not None:
+        room_behind &= ((total - 1) >> 1) >= ground.first_site + 1
     free = legs_apart | where(is_front, room_ahead, room_behind)
     return where(is_front ^ legs_apart, 1, -1) & free & (choice < (2 if lanes.rebind else 4))
 
 
 @helper
-def _break_ties(lanes: Lanes, tied: Vector, released: Vector, stream: Vectors) -> Vectors:
-    """Draw further digits to compare with those of r. Only the tied lanes use up random numbers."""
+def _draw_digit(drawing: Vector, stream: Vectors) -> Vectors:
+    """A random digit in base 2¹⁶. Only the lanes in the mask `drawing` use up random numbers."""
+    a, b, c, d = stream
+    word, (e, f, g, h) = xoshiro(stream)
+    stream = where(drawing, e, a), where(drawing, f, b), where(drawing, g, c), where(drawing, h, d)
+    return halves(word)[0], stream
+
+
+@helper
+def _break_ties(digits: Any, tied: Vector, is_below: Vector, stream: Vectors) -> Vectors:
+    """Go on comparing a uniform number with `digits`, in the lanes where the first digits tied."""
     for place in range(1, 4):
-        digit = lanes.r_digits[place]
-        a, b, c, d = stream
-        word, (e, f, g, h) = xoshiro(stream)
-        stream = where(tied, e, a), where(tied, f, b), where(tied, g, c), where(tied, h, d)
-        released |= tied & (halves(word)[0] < digit)
-        tied &= halves(word)[0] == digit
-    return released, stream
+        drawn, stream = _draw_digit(tied, stream)
+        is_below |= tied & (drawn < digits[place])
+        tied &= drawn == digits[place]
+    return is_below, stream
+
+
+@helper
+def _draw_chance(digits: Any, drawing: Vector, stream: Vectors) -> Vectors:
+    """A mask that holds in each of the lanes `drawing` with the probability that `digits` give."""
+    drawn, stream = _draw_digit(drawing, stream)
+    is_below, tied = drawing & (drawn < digits[0]), drawing & (drawn == digits[0])
+    if bits_of(tied):
+        is_below, stream = _break_ties(digits, tied, is_below, stream)
+    return is_below, stream
 
 
 @helper
@@ -178,14 +219,14 @@ def _scan(lanes: Lanes, last_hop: Vectors, spider: Vector) -> Vectors:
 
 
 @helper
-def _write_wide(lanes: Lanes, total: Vector, track: Vector, cleaved: Vector) -> None:
+def _write_wide(lanes: Lanes, total: Vector, track: Vector, track_changed: Vector) -> None:
     """Write each lane's spider to the place that it was read from, one lane at a time."""
     counters, offsets = lanes.counters, lanes.counters[state.OFFSET]
     store(counters, state.SUM, total)
     for lane in range(LANES):
         lanes.sums.flat[uint16(offsets[lane]) + lane] = counters.flat[state.SUM * LANES + lane]
     store(counters, state.TRACK, track)
-    changed = bits_of(cleaved)  # A track changes only when it is cleaved, which is seldom.
+    changed = bits_of(track_changed)  # Only a cleavage or a defect does that, which is seldom.
     while changed:
         lane = first_lane(changed)
         changed &= changed - 1
