@@ -1,12 +1,10 @@
 """The book, opened from a folder in a browser that has no network."""
 
 import re
-from html.parser import HTMLParser
-from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from builder import alt_text, homework
+from builder import alt_text, homework, links, pages, wheel
 from builder.grids import GRIDS
 from playwright.sync_api import expect
 from support import ROOT, released_but_for
@@ -98,12 +96,10 @@ def test_the_stage_plays_once_it_is_in_sight(handouts, page):
     expect(clock).not_to_have_text("0.00")
 
 
-def test_the_front_page_search_and_reference(handouts, page):
+def test_the_start_page_and_the_reference(handouts, page):
     page.goto((handouts / "index.html").as_uri())
     for name in NAMES:
         assert page.locator(f"article table a[href='{name}.html']").count() == 1
-    page.goto((handouts / "search.html").as_uri() + "?q=kymograph")
-    expect(page.locator("#search-results a[href^='00-the-model.html']").first).to_be_visible()
     page.goto((handouts / "reference.html").as_uri())
     for name in set(sl.__all__) - {"__version__", "exact", "theory"}:
         assert page.locator(f"[id='spiderlab.{name}']").count() == 1
@@ -112,14 +108,48 @@ def test_the_front_page_search_and_reference(handouts, page):
 def test_a_lecturer_finds_the_course_and_all_that_it_names(handouts, page):
     first = min(path.name for path in handouts.glob("*.html"))
     page.goto((handouts / first).as_uri())
+    link = page.locator("article a[href='course.html']").first
+    expect(link).to_be_in_viewport()
+    link.click()
     expect(page.locator("article h1")).to_contain_text("Teaching this course")
     for name in NAMES:
         for file in (f"{name}.html", f"{name}.slides.html", f"homework/{name}-homework.ipynb"):
             assert page.locator(f"article a[href='{file}']").count()
         assert page.locator(f"#what-each-chapter-teaches a[href='{name}.html']").count() == 1
     assert page.locator("article a[href='one-hour.slides.html']").count()
+
+
+@pytest.mark.usefixtures("no_maths")
+def test_a_student_finds_each_figure_of_the_paper(handouts, page):
+    page.goto((handouts / pages.START).as_uri())
+    page.get_by_role("link", name="the list of its figures").click()
+    expect(page.locator("article h1")).to_contain_text("figures")
+    rows = page.locator("article tbody tr").all()
+    listed = {row.locator("td").first.inner_text(): row.locator("a") for row in rows}
+    assert set(listed) == {"Table I", *(f"Figure {number}" for number in range(1, 8))}
+    for name, link in listed.items():
+        assert link.get_attribute("href").endswith(
+            f"#{name.lower().replace(' ', '-')}-of-the-paper"
+        )
+    listed["Figure 4"].click()
+    expect(page.get_by_role("heading", name="Figure 4 of the paper")).to_be_in_viewport()
+    expect(page.locator(":target .cell_output img").first).to_be_visible()
+
+
+def test_a_readme_with_no_table_of_figures_fails_the_build():
+    with pytest.raises(ValueError, match="needs a table under"):
+        pages.figures_table("# spiderlab\n\n## The paper's figures\n\n## Docs\n\n| page |\n")
+
+
+def test_the_start_page_leads_to_the_wheel_and_says_how_to_install_it(handouts, page):
     page.goto((handouts / "index.html").as_uri())
-    expect(page.locator("article a[href='course.html']").first).to_be_in_viewport()
+    expect(page.locator("article")).to_contain_text("--no-solutions")
+    assert (
+        page.get_by_role("link", name=wheel.NAME).get_attribute("href") == f"homework/{wheel.NAME}"
+    )
+    page.get_by_role("link", name="INSTALL.txt").click()
+    expect(page.locator("body")).to_contain_text(f'pip install "{wheel.NAME}[lab]"')
+    assert wheel.INSTRUCTIONS.isascii()  # A text file cannot tell the browser its encoding.
 
 
 @pytest.mark.usefixtures("no_maths")
@@ -132,12 +162,17 @@ def test_a_chapter_offers_its_notebook_and_its_homework(handouts, page):
             page.get_by_role("link", name=link, exact=True).click()
         saved[download.value.suggested_filename] = nbformat.read(download.value.path(), 4)
     chapter = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
-    assert saved == {f"{name}.ipynb": chapter, f"{name}-homework.ipynb": homework.notebook(chapter)}
+    expected = {f"{name}.ipynb": chapter, f"{name}-homework.ipynb": homework.notebook(chapter)}
+    for cell in (cell for notebook in expected.values() for cell in notebook.cells):
+        if cell.cell_type == "markdown":
+            cell.source = links.unlinked(cell.source)
+    assert saved == expected
     for name in NAMES:
-        targets = Links(handouts / f"{name}.html").targets
+        markup = (handouts / f"{name}.html").read_text("utf-8")
         for file in (f"notebooks/{name}.ipynb", f"homework/{name}-homework.ipynb"):
-            assert file in targets
+            assert f'href="{file}"' in markup
             assert (handouts / "_static" / "downloads" / f"{file.split('/')[1]}.js").exists()
+        assert 'href="homework/INSTALL.txt"' in markup
 
 
 @pytest.mark.usefixtures("no_maths")
@@ -181,24 +216,3 @@ def test_the_book_is_as_dark_as_the_system_and_prints_light(handouts, page):
     assert brightness("color") < 0.2
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert brightness("color") > 0.7
-
-
-class Links(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.targets, self.ids = set(), {""}
-        self.feed(path.read_text("utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.targets |= {value for name, value in attributes if name in ("href", "src")}
-        self.ids |= {value for name, value in attributes if name == "id"}
-
-
-def test_no_link_is_dead(handouts):
-    pages = {path.name: Links(path) for path in handouts.glob("*.html")}
-    for name, links in pages.items():
-        for target in map(urlsplit, links.targets):
-            if not target.scheme:
-                file = unquote(target.path) or name
-                assert (handouts / file).exists(), (name, target)
-                assert file not in pages or target.fragment in pages[file].ids, (name, target)

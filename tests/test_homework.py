@@ -178,6 +178,7 @@ def telltales():
 
 def files_that_tell(folder, phrases):
     texts = [*folder.glob("*.*"), *folder.glob("*/*.ipynb"), *folder.glob("_static/downloads/*")]
+    texts += folder.glob("notebooks/docs/*")
     found = {}
     for path in texts:
         text = re.sub(r"[A-Za-z0-9+/]{200,}", "", path.read_text("utf-8", "ignore"))  # Pictures.
@@ -187,17 +188,10 @@ def files_that_tell(folder, phrases):
     return found
 
 
-def indexed_words(folder, name):
-    """The words for which the book's search leads to this page."""
-    index = json.loads((folder / "searchindex.js").read_text("utf-8")[len("Search.setIndex(") : -1])
-    page = index["docnames"].index(name)
-    return {
-        word for word, pages in index["terms"].items() if pages == page or page in listed(pages)
-    }
-
-
-def listed(pages):
-    return pages if isinstance(pages, list) else []
+def searched_in_chapters(folder):
+    script = (folder / "search-sections.js").read_text("utf-8")
+    sections = json.loads(script[script.index("[") : script.rindex("]") + 1])
+    return [section for section in sections if section["address"][:2].isdigit()]
 
 
 @pytest.mark.slow
@@ -208,7 +202,7 @@ def test_no_solution_is_left_when_a_folder_is_built_again_without_them(handouts,
     for name in CHAPTERS:  # So the search below can find a solution in each form that it takes.
         forms = {f"{name}.html", f"notebooks/{name}.ipynb", f"_static/downloads/{name}.ipynb.js"}
         assert forms <= set(told)
-    assert not [file for file in told if "homework" in file]
+    assert not [file for file in told if "homework" in file or "search" in file]
 
     folder = shutil.copytree(handouts, tmp_path / "for students")
     (folder / "99-since-renamed.html").write_text(" ".join(phrases))
@@ -219,10 +213,11 @@ def test_no_solution_is_left_when_a_folder_is_built_again_without_them(handouts,
     assert files_that_tell(folder, phrases) == {}
     assert not [*folder.glob("_sources/*"), *folder.glob("**/*.doctree")]
     for name, chapter in CHAPTERS.items():
-        assert indexed_words(folder, name) < indexed_words(handouts, name)
         page = (folder / f"{name}.html").read_text("utf-8")
         assert "<summary>Solution" not in page
         assert f"<strong>{len(homework.exercises(chapter))}." in page
+    # The search reads no solution in any copy, so its text for the chapters is the same in both.
+    assert searched_in_chapters(folder) == searched_in_chapters(handouts)
     assert "no solutions in it" in (folder / "index.html").read_text("utf-8")
 
 

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from builder import frames, pages, publish, sliders, slides, stage, wheel
+from builder import frames, homework, notebooks, pages, publish, sliders, slides, stage, wheel
 
 ROOT = Path(__file__).parent.parent
 
@@ -15,11 +15,16 @@ def write(out: Path, grid: str = "full", solutions: bool = True) -> None:
     publish.check(out, solutions)
     paths = sorted(ROOT.glob("notebooks/[0-9][0-9]-*.ipynb"))
     chapters = {path.stem: nbformat.read(path, as_version=4) for path in paths}
+    sheets = {stem: homework.notebook(chapter) for stem, chapter in chapters.items()}
+    if not solutions:
+        chapters = {stem: homework.without_solutions(each) for stem, each in chapters.items()}
     # In a new folder, so that a build that fails leaves the last one as it was.
     with tempfile.TemporaryDirectory() as scratch:
         site = Path(scratch) / "site"
         print("Writing the book and the slides.", flush=True)
         pages.write(site, chapters, solutions)
+        notebooks.write_chapters(site, chapters)
+        notebooks.write_homework(site, sheets)
         slides.write_decks(site, sliders.panel_html, solutions)
         sliders.write(site, grid)
         stage.write(site)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from . import answers
+from . import answers, links, wheel
 
 _HEADING = "## Exercises"
 _STARTER = r"<!-- starter\n(?P<starter>(?:(?!-->).)*)-->\s*"
@@ -17,12 +17,15 @@ _CHECK = r"<!-- check\n(?P<check>(?:(?!-->).)*)-->\s*"
 _ANSWER = re.compile(r"(\w+) = (.+?)(?: ± ([\d.e+-]+))? +# (.+)")
 _EXACTLY = 1e-6  # The tolerance of a whole number.
 _SOLUTION = r"<details>\s*<summary>Solution</summary>(?P<solution>.*?)</details>(?:<br>)?\s*"
-_INSTRUCTIONS = (
-    "This notebook needs Python with spiderlab installed, as `INSTALL.txt` in the course's folder "
-    "`homework` explains, and no other file. First run the set-up. Then complete the cell under "
-    "each exercise, check your answer with the cell after it, and say in a sentence or two what "
-    "you found."
-)
+_INSTRUCTIONS = f"""\
+This notebook needs Python with spiderlab installed. [INSTALL.txt](INSTALL.txt) says how to install
+it from the file [{wheel.NAME}]({wheel.NAME}).
+Both are in the course's folder `homework`.
+
+1. Run the code cells above the first exercise. Shift+Enter runs a cell.
+2. Under each exercise is some code to start from. Complete it, and run it.
+3. If the next cell calls `check_answers`, put your answers in place of its three dots, and run it.
+4. Double-click *Your answer*, and say in a sentence or two what you found."""
 
 
 class Answer(NamedTuple):
@@ -136,9 +139,8 @@ def notebook(chapter: NotebookNode) -> NotebookNode:
     if any(exercise.check for exercise in tasks):
         cells.append(_checker(tasks))
     for number, exercise in enumerate(tasks, 1):
-        # A link to another file of the course would be dead wherever a student keeps this one.
-        text = re.sub(r"\[([^\]]*)\]\((?!http)[\w./-]+\.(?:ipynb|md)[^)]*\)", r"\1", exercise.text)
-        cells.append(new_markdown_cell(text, id=f"exercise-{number}"))
+        # The homework may be handed out without the chapters and the docs.
+        cells.append(new_markdown_cell(links.unlinked(exercise.text), id=f"exercise-{number}"))
         cells.append(new_code_cell(exercise.starter, id=f"starter-{number}"))
         if exercise.check:
             cells.append(_check(number, exercise))

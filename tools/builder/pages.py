@@ -1,8 +1,7 @@
-"""The book: the chapters and the docs as Sphinx's pages, and the notebooks to download."""
+"""The book: the chapters and the docs as Sphinx's pages."""
 
 import base64
 import copy
-import json
 import re
 import shutil
 import tempfile
@@ -12,19 +11,24 @@ import nbformat
 from nbformat import NotebookNode
 from sphinx.cmd.build import build_main
 
-from . import alt_text, homework, sliders, stage
+from . import alt_text, homework, links, search, sliders, slides, stage, wheel
+from .links import PAGE_NAMES, PAGES, ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
-PAGES = {path.name: path for path in sorted(ROOT.glob("docs/*.md"))}
-PAGES["data.md"] = ROOT / "data" / "README.md"
-PAGES |= {path.name.lower(): path for path in ROOT.glob("CHANGELOG.md")}
 ANIMATION = ROOT / "docs" / "team.gif"
 # Its name puts it first in a list of the folder.
 START, START_PAGE = (
     "0-START-HERE.html",
     '<!doctype html><html lang="en"><meta charset="utf-8"><title>spiderlab</title>'
-    '<meta http-equiv="refresh" content="0; url=course.html">'
-    '<a href="course.html">Teaching this course</a></html>',
+    '<meta http-equiv="refresh" content="0; url=index.html">'
+    '<a href="index.html">Teams of molecular spiders</a></html>',
+)
+_FIGURES_HEADING = "## The paper's figures"
+_WITHOUT_SOLUTIONS = "This copy of the course has no solutions in it."
+_WITH_SOLUTIONS = (
+    "This copy of the course has the solutions at the end of each chapter and its notebook. The "
+    "folder `homework` has none, and can be handed out alone. To get the whole course with no "
+    "solutions, run this in spiderlab's repository: "
+    '`make handouts HANDOUTS_FLAGS="--no-solutions for-students"`.'
 )
 # Their figures have a label in each cell, which cannot be read at the width of a phone.
 _DRAW_HEATMAPS = ("heatmap", "plots.terminal", "plots.state_matrix")
@@ -32,22 +36,39 @@ _DRAW_HEATMAPS += ("explorers.terminal", "explorers.theory")
 
 
 def _flattened(text: str, origin: Path, source: Path) -> str:
-    """The text with its links led into the book's one folder, to which their files are copied."""
-    names = {page: name for name, page in PAGES.items()} | {ROOT / "README.md": "index.md"}
+    """The text of the file `origin`, with its links led into the book's one folder, `source`."""
 
-    def link(match: re.Match[str]) -> str:
-        target = (origin.parent / match["path"]).resolve()
-        name, fragment = names.get(target, target.name), match["fragment"]
-        if target not in names and target.suffix != ".ipynb":
-            if target.is_dir() or target.suffix == ".md":  # It has no page in the book.
-                return match["text"]
-            shutil.copy(target, source)
-        return f"[{match['text']}]({name}{fragment * (name != 'index.md')})"
+    def address(target: Path, anchor: str) -> str | None:
+        if target == ROOT / "README.md":
+            is_figures = anchor == "the-papers-figures"
+            return "figures.md" if is_figures else "index.md"
+        if target in PAGE_NAMES or target.suffix == ".ipynb":
+            return links.with_anchor(PAGE_NAMES.get(target, target.name), links.book_anchor(anchor))
+        if target.is_dir() or target.suffix == ".md":  # It has no page in the book.
+            return None
+        shutil.copy(target, source)
+        return target.name
 
-    return re.sub(r"\[(?P<text>[^\[\]]*)\]\((?P<path>[\w./-]+)(?P<fragment>#[^)]*|)\)", link, text)
+    return links.redirected(text, origin.parent, address)
 
 
-def _links(stem: str) -> list[str]:
+def figures_table(readme: str) -> str:
+    """The README's table of the paper's figures."""
+    section = readme.partition(f"\n{_FIGURES_HEADING}\n")[2].partition("\n#")[0]
+    rows = [line for line in section.splitlines() if line.startswith("|")]
+    if not rows:
+        raise ValueError(f"The book needs a table under '{_FIGURES_HEADING}' in README.md.")
+    return "\n".join(rows)
+
+
+def _built_files() -> dict[str, str]:
+    """The address of each built file that a page may name."""
+    pages = [stage.PAGE.name, *(f"{talk}.slides.html" for talk in slides.talk_names())]
+    for_homework = {name: f"homework/{name}" for name in ("INSTALL.txt", wheel.NAME)}
+    return {name: name for name in pages} | for_homework
+
+
+def _chapter_links(stem: str) -> list[str]:
     """Links to a chapter's slides, notebook and homework."""
     return [
         f'<a href="{stem}.slides.html">Slides</a>',
@@ -58,10 +79,12 @@ def _links(stem: str) -> list[str]:
 
 def _materials(chapters: dict[str, NotebookNode]) -> str:
     rows = [
-        f"| [{homework.title(chapter)}]({stem}.ipynb) | {' | '.join(_links(stem))} |"
+        f"| [{homework.title(chapter)}]({stem}.ipynb) | {' | '.join(_chapter_links(stem))} |"
         for stem, chapter in chapters.items()
     ]
-    return "\n".join(["| chapter | to present | to run | to set |", "|---|---|---|---|", *rows])
+    return "\n".join(
+        ["| chapter | to present | to run | to practise |", "|---|---|---|---|", *rows]
+    )
 
 
 def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNode:
@@ -89,19 +112,9 @@ def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNod
             panel = {"text/html": sliders.panel_html(stem)}
             cell.outputs = [nbformat.v4.new_output("display_data", panel)]
     heading, _, rest = page.cells[0].source.partition("\n")
-    links = f'<p class="materials">{" ".join(_links(stem))}</p>'
-    page.cells[0].source = f"{heading}\n\n{links}\n{rest}"
+    buttons = " ".join([*_chapter_links(stem), '<a href="homework/INSTALL.txt">How to install</a>'])
+    page.cells[0].source = f'{heading}\n\n<p class="materials">{buttons}</p>\n{rest}'
     return page
-
-
-def _write_download(path: Path, notebook: NotebookNode) -> None:
-    """A notebook, and the script that holds it for book.js, which explains why."""
-    path.parent.mkdir(exist_ok=True)
-    text = nbformat.writes(notebook) + "\n"
-    path.write_text(text, "utf-8")
-    script = path.parents[1] / "_static" / "downloads" / f"{path.name}.js"
-    script.parent.mkdir(exist_ok=True)
-    script.write_text(f"saveDownload({json.dumps(path.name)}, {json.dumps(text)});\n", "utf-8")
 
 
 def _gather(source: Path, chapters: dict[str, NotebookNode], solutions: bool) -> None:
@@ -111,25 +124,28 @@ def _gather(source: Path, chapters: dict[str, NotebookNode], solutions: bool) ->
     texts = {
         name: _flattened(page.read_text("utf-8"), page, source) for name, page in PAGES.items()
     }
-    front = (source / "index.md").read_text("utf-8")
-    # A page that the front page's lists do not name yet goes at the end of the last.
-    others = [Path(name).stem for name in PAGES if Path(name).stem not in front.splitlines()]
-    texts["index.md"] = front.replace("<!-- other pages -->", "\n".join(others))
-    edition = "This copy has no solutions in it, so you may give it to students."
-    if solutions:
-        edition = "In this copy, the chapters and their notebooks hold the exercises' solutions."
-    for name in ("index.md", "course.md"):
-        text = texts[name].replace("<!-- materials -->", f"{_materials(chapters)}\n\n{edition}")
-        texts[name] = re.sub(r"`([\w-]+\.slides\.html)`", r'<a href="\1">\1</a>', text)
+    texts |= {name: (source / name).read_text("utf-8") for name in ("index.md", "figures.md")}
+    # A page that the start page's lists do not name yet goes at the end of the last list.
+    listed = texts["index.md"].splitlines()
+    unlisted = [Path(name).stem for name in PAGES if Path(name).stem not in listed]
+    readme = ROOT / "README.md"
+    edition = _WITH_SOLUTIONS if solutions else _WITHOUT_SOLUTIONS
+    insertions = {
+        "other pages": "\n".join(unlisted),
+        "materials": f"{_materials(chapters)}\n\n{edition}",
+        "figures": _flattened(figures_table(readme.read_text("utf-8")), readme, source),
+        "wheel": wheel.NAME,
+    }
+    built_files = _built_files()
     for name, text in texts.items():
-        (source / name).write_text(text, "utf-8")
+        for marker, insertion in insertions.items():
+            text = text.replace(f"<!-- {marker} -->", insertion)
+        (source / name).write_text(links.with_names_linked(text, built_files), "utf-8")
 
 
 def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> None:
+    """Write the book. `solutions` says whether these chapters hold them, for the start page."""
     alt_text.check(chapters)
-    sheets = {stem: homework.notebook(chapter) for stem, chapter in chapters.items()}
-    if not solutions:
-        chapters = {stem: homework.without_solutions(each) for stem, each in chapters.items()}
     with tempfile.TemporaryDirectory() as scratch:
         source = shutil.copytree(Path(__file__).parent / "book", Path(scratch) / "source")
         _gather(source, chapters, solutions)
@@ -142,5 +158,4 @@ def write(site: Path, chapters: dict[str, NotebookNode], solutions: bool) -> Non
     (site / START).write_text(START_PAGE, "utf-8")
     for stem, chapter in chapters.items():
         alt_text.describe(site / f"{stem}.html", chapter)
-        _write_download(site / "notebooks" / f"{stem}.ipynb", chapter)
-        _write_download(site / "homework" / f"{stem}-homework.ipynb", sheets[stem])
+    search.write(site)

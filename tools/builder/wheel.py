@@ -13,8 +13,10 @@ NAME = f"spiderlab-{__version__}-py3-none-any.whl"
 _SOURCES = ("pyproject.toml", "README.md", "LICENSE", "spiderlab", "data")
 INSTRUCTIONS = f"""How to install spiderlab, for the homework
 
-You need Python 3.11 or later, and a network for the packages that spiderlab uses.
-Open a terminal in this folder, and run these lines. Later you need only the last one.
+You need Python 3.11 or later (from python.org), and a network while you install.
+Open a terminal in the folder that holds this file, and run these three lines.
+The first makes a place for the packages, the second installs them, which takes a few
+minutes, and the third opens JupyterLab in your browser.
 
 On Linux or macOS:
 
@@ -27,6 +29,32 @@ On Windows:
     py -m venv .venv
     .venv\\Scripts\\python -m pip install "{NAME}[lab]"
     .venv\\Scripts\\python -m jupyterlab
+
+In JupyterLab, double-click a homework in the list on the left, such as
+00-the-model-homework.ipynb. Leave the terminal open while you work. The first simulation
+is slow to start, because the simulator is compiled then.
+
+To come back another day, open a terminal in this folder and run only the third line.
+
+
+To run the chapters too
+
+If you have the whole course, the chapters are in the folder "notebooks", beside this one.
+End the third line with a space and two dots, and JupyterLab will show both folders:
+
+    .venv/bin/python -m jupyterlab ..
+
+
+If something goes wrong
+
+- pip says that the file "does not exist": the terminal is in another folder. Go to this one
+  with the command cd.
+- pip says that spiderlab "requires a different Python": yours is older than 3.11. Install a
+  newer one, delete the folder .venv, and start again.
+- Python says that "ensurepip is not available": on Debian or Ubuntu, install the package
+  python3-venv, and start again.
+- A notebook says "No module named 'spiderlab'": it was opened in another Jupyter. Open it
+  with the third line.
 """
 
 

@@ -24,7 +24,7 @@ html_theme_options = {
 }
 html_context = {"default_mode": "auto"}  # Light or dark, as the reader's system is.
 html_copy_source = html_show_copyright = False
-html_show_search_summary = False  # It fetches pages, which a browser forbids in a folder.
+templates_path = ["_templates"]
 html_static_path = ["_static"]
 html_css_files, html_js_files = ["book.css"], ["book.js"]
 html_scaled_image_link = False  # A tap on a figure enlarges it in place: see book.js.
