@@ -60,7 +60,7 @@ def test_files_that_cannot_be_loaded(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match=r"not written by sl\.save"):
         sl.load(path)
     with monkeypatch.context() as patch:
-        patch.setattr(store, "FORMAT_VERSION", 2)
+        patch.setattr(store.parquet, "FORMAT_VERSION", 2)
         sl.save(frame, path)
     with pytest.raises(ValueError, match=r"format version 2.*Upgrade"):
         sl.load(path)
