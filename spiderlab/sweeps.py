@@ -13,6 +13,7 @@ import pandas as pd
 
 from . import _checks, simulate, store
 from ._engine import Pool, jobs, sample_teams
+from ._sweep_advice import loop_over_teams
 from .team import Team
 
 Sampler = Callable[..., pd.DataFrame]
@@ -82,7 +83,8 @@ def sweep(
     Raises
     ------
     ValueError
-        If the request would need too much memory or time. The message says what to change.
+        If the request would need too much memory or time. The message says what to change. If
+        each team alone would fit in memory, it gives the code for a loop over the teams.
 
     Examples
     --------
@@ -98,9 +100,14 @@ def sweep(
     kind = _job_for(sampler, arguments)
     if isinstance(arguments.get("times"), Iterable):  # The first team would use up an iterator.
         arguments["times"] = _checks.times(arguments["times"])
-    each = [kind(team=team, seed=seed, **arguments) for team in _teams(teams)]
+    listed = _teams(teams)
+    each = [kind(team=team, seed=seed, **arguments) for team in listed]
     path = None if folder is None else store.checked_path("folder", folder)
-    frame = sample_teams(each, count, Pool(workers, executor, progress), path, seed is not None)
+    pool = Pool(workers, executor, progress)
+    given = {"count": count, **arguments, "seed": seed, "folder": path}
+    given |= {"workers": workers, "executor": executor}
+    if_too_large = loop_over_teams(sampler.__name__, listed, given)
+    frame = sample_teams(each, count, pool, path, seed is not None, if_too_large)
     # Smaller teams lack the last offsets, and the gaps must not turn those columns into floats.
     frame = frame.astype(dict.fromkeys(frame.filter(like="offset_").columns, "Int64"))
     # What differs between teams is left out, as pandas copies the attrs in every operation.

@@ -45,7 +45,10 @@ class Folder:
             draft.unlink(missing_ok=True)
         text = path.read_bytes().strip()
         if not text.isdigit():
-            raise ValueError(f"{path} is damaged. Pass the seed, which is in any chunk's .attrs.")
+            raise ValueError(
+                f"{path} is damaged. Give the sweep its seed yourself. To find it, load one of the "
+                'folder\'s Parquet files: sl.load(file).attrs["seed"].'
+            )
         return int(text)
 
     def read(self, cache_key: bytes, count: int) -> dict[range, pd.DataFrame]:
@@ -56,7 +59,10 @@ class Folder:
                 continue
             content = file.read_bytes()
             if not file.stem.endswith(_digest(content)):
-                warnings.warn(f"The chunk {file} is damaged, and will be recomputed.", stacklevel=4)
+                warnings.warn(
+                    f"The file {file} is damaged, so its samples will be computed again.",
+                    stacklevel=4,
+                )
                 file.unlink(missing_ok=True)
                 continue
             table = store.decode(content, file)
@@ -71,5 +77,5 @@ class Folder:
         try:
             store.write_atomically(self._path / name, content)
         except OSError as error:
-            error.add_note("The chunks stored so far are safe. Make the same call again to go on.")
+            error.add_note("The samples stored so far are safe. Make the same call again to go on.")
             raise

@@ -29,7 +29,7 @@ class Job(ABC):
     """
 
     # What to tell the user if the result would not fit in memory.
-    IF_TOO_LARGE = "Lower count, or take fewer times or teams, and work part by part."
+    IF_TOO_LARGE = "Lower count. For more samples, make several calls with different seeds."
 
     # Only a job that was given a surface has one of its own, and so records it.
     surface = PERFECT
@@ -148,6 +148,8 @@ class Periods(Job):
 class Trajectories(Job):
     """The job of `sl.trajectories`."""
 
+    IF_TOO_LARGE = "Lower count, or record at fewer times."
+
     # leaps.py sets these for a job that leaps. With a D of 0, every hop is stepped exactly.
     diffusion_constant = diffusion_constant_se = 0.0
 
@@ -245,6 +247,8 @@ class Trajectories(Job):
 
 class Arrivals(Trajectories):
     """The job of `sl.first_passage`: trajectories to t_max, which end early at a goal."""
+
+    IF_TOO_LARGE = Job.IF_TOO_LARGE
 
     def __init__(self, distance: float, t_max: float, **shared: Any) -> None:
         super().__init__([_checks.real("t_max", t_max, 0, _checks.MAX_TIME)], **shared)

@@ -56,8 +56,8 @@ def recommend(left: dict[Job, int], cores: int) -> None:
     leapt = sum(at_best(job, "exact").least_seconds() * n for job, n in left.items()) / cores
     if seconds > max(_SLOW_SECONDS, 2 * leapt):
         warnings.warn(
-            f"Exact stepping will take about {in_words(seconds)} or more. "
-            "method='leap' is much faster here, at the price of a small bias.",
+            f"Exact stepping, which simulates every hop, will take about {in_words(seconds)} or "
+            "more. The approximation method='leap' is much faster here, and has only a small bias.",
             stacklevel=4,
         )
 

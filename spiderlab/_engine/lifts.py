@@ -37,7 +37,7 @@ _USUAL_PRECISION = 0.005
 class Lifts(Job):
     """Traces in front of the wall. Each begins with one extra window, in which the team settles."""
 
-    IF_TOO_LARGE = "Pass a larger precision."
+    IF_TOO_LARGE = "Accept a larger error, by passing a larger number as precision."
 
     def __init__(self, team: Team, seed: int, precision: float, diffusion: float) -> None:
         super().__init__(team, seed)

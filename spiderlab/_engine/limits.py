@@ -35,5 +35,5 @@ def require_time(left: Mapping[Job, int], cores: int, measured: Mapping[Job, flo
         raise RefusedError(
             f"With {left[slowest]:,} samples of {slowest.team} to go, this would take about "
             f"{in_words(total)} or more on {cores} cores, and the limit is "
-            f"{in_words(MAX_SECONDS)}. {slowest.if_too_slow()} Fewer samples may do, too."
+            f"{in_words(MAX_SECONDS)}. {slowest.if_too_slow()} Or lower the number of samples."
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from .. import _checks
 from .._memory import require_memory
 from .._types import Floats
+from ..team import Team
 from . import leaps, limits
 from .folder import Folder
 from .jobs import Chunk, Job, Trajectories
@@ -32,16 +33,22 @@ def sample(job: Job, count: int, pool: Pool) -> pd.DataFrame:
 
 
 def sample_teams(
-    jobs: list[Job], count: int, pool: Pool, path: Path | None, seed_was_given: bool
+    jobs: list[Job],
+    count: int,
+    pool: Pool,
+    path: Path | None,
+    seed_was_given: bool,
+    if_too_large: str,
 ) -> pd.DataFrame:
     """Run `count` samples of each job with one seed, and return a sweep's table.
 
     With a `path`, the samples in that folder are reused, and new ones are added as they finish.
+    `if_too_large` is the advice to give if the teams would fit in memory only one at a time.
     """
     count = _checks.whole("count", count, 1, _MAX_COUNT)
-    # Each row gains six columns that name its team and sample. A trace has a row for each time.
-    numbers = sum(8 * j.numbers() if type(j) is Trajectories else 6 + j.numbers() for j in jobs)
-    require_memory(limits.BYTES_A_NUMBER * count * numbers, jobs[0].IF_TOO_LARGE)
+    sizes = [limits.BYTES_A_NUMBER * count * _numbers_in_sweep(job) for job in jobs]
+    require_memory(max(sizes), f"That is for one team alone. {jobs[0].IF_TOO_LARGE}")
+    require_memory(sum(sizes), if_too_large)
     folder = Folder(path) if path else None
     if folder is None:  # A folder may hold most of the work already.
         limits.require_time({leaps.at_best(job): count for job in jobs}, pool.local_cores)
@@ -65,6 +72,14 @@ def sample_teams(
         pool.run(gaps, keep, long=False)
     parts = [tables[job][part] for job in jobs for part in sorted(tables[job], key=lambda s: s[0])]
     return pd.concat(parts, ignore_index=True)
+
+
+def _numbers_in_sweep(job: Job) -> float:
+    """How many numbers one sample takes up in a sweep's table."""
+    labels = len(Team._fields) + 1  # Each row names its team and its sample.
+    if type(job) is Trajectories:  # It has a row for each time, with that time and a displacement.
+        return (labels + 2) * job.numbers()
+    return labels + job.numbers()
 
 
 def _gaps(held: list[range], count: int) -> list[range]:
