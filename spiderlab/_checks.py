@@ -1,8 +1,10 @@
 """Checks on users' arguments. Each returns the value, or raises an error on what is allowed."""
 
+import inspect
 import math
 import numbers
 import secrets
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -89,3 +91,11 @@ def times(values: Any) -> Floats:
         place = int(wrong.argmax())
         raise ValueError(f"times must be {allowed}, but times[{place}] is {array[place]:g}")
     return array
+
+
+def warn(message: str) -> None:
+    """Raise a warning that points at the user's own line, however deep in the package we are."""
+    level, caller = 1, inspect.currentframe()
+    while caller is not None and caller.f_globals.get("__name__", "").startswith("spiderlab."):
+        level, caller = level + 1, caller.f_back
+    warnings.warn(message, stacklevel=level)

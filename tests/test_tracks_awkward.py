@@ -10,6 +10,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from reading import displacements
 
 import spiderlab as sl
 from spiderlab.tracks import unpack
@@ -31,7 +32,7 @@ def save(tmp_path):
 
 
 def msd(source, **names):
-    return (sl.displacements(source, **NAMES | names) ** 2).mean(axis=1).tolist()[1:]
+    return (displacements(source, **NAMES | names) ** 2).mean(axis=1).tolist()[1:]
 
 
 def refusal(source, pattern, **names):
@@ -135,8 +136,13 @@ def test_a_row_of_data_is_not_taken_for_numbered_columns(save):
         ("id,t,z,x,area,note\n0,0,5,10,200,dim\n0,1,11,230,dim\n", 3),
     ],
 )
-def test_short_rows_are_refused(save, text, line, separator):
-    refusal(save(text.replace(",", separator)), f"Line {line} has fewer fields")
+def test_short_rows_are_named(save, text, line, separator):
+    path, message = save(text.replace(",", separator)), f"Line {line} has fewer fields"
+    if separator == " ":
+        refusal(path, message)
+    else:
+        with pytest.warns(UserWarning, match=message):
+            msd(path)
 
 
 def test_a_blank_among_aligned_columns_is_refused(save):
@@ -183,9 +189,11 @@ def test_names_in_merged_cells_are_refused_until_filled_down(save, spots, merged
     assert msd(table, track=track) == [5, 20]
 
 
-def test_a_name_that_two_merged_films_reuse_is_not_taken_for_one_track():
+def test_a_name_that_two_merged_films_reuse_gets_a_warning():
     table = POOLED.assign(id=POOLED["id"].mask(POOLED["t"] % 3 > 0), t=np.arange(12))
-    refusal(table, "merged")
+    with pytest.warns(UserWarning) as caught:
+        msd(table)
+    assert "merged" in str(caught[0].message)
 
 
 def test_a_film_with_no_name_is_not_left_out():
@@ -213,14 +221,14 @@ CLOCKS = {
 def test_the_advice_on_dates_gives_seconds(save, clock):
     dated = SPOTS.assign(t=clock)
     path = save(dated.to_csv(index=False))
-    for source, table in [(dated, dated.copy()), (path, pd.read_csv(path))]:
+    for source, table in [(dated, dated.copy()), (path, pd.read_csv(path, dtype=str))]:
         advice = refusal(source, "into seconds").split("seconds: ")[1]
         exec(advice.replace("<True or False>", "True"), {"pd": pd, "table": table})
-        summary = sl.msd(sl.displacements(table, **NAMES))
+        summary = sl.msd(displacements(table, **NAMES))
         assert summary["msd"].to_dict() == {0: 0, 2: 5, 4: 20}
 
 
-@pytest.mark.parametrize("time", ["2e7", "-2e7", "99999", "1e19", "1e300"])
+@pytest.mark.parametrize("time", ["2e7", "-2e7", "1000000", "1e19", "1e300"])
 def test_an_absurd_time_is_refused_with_its_line(save, time):
     refusal(save(SOUND.replace("0,1,6", f"0,{time},6")), "In line 3, track 0 has the time")
 
@@ -228,18 +236,20 @@ def test_an_absurd_time_is_refused_with_its_line(save, time):
 def test_an_absurd_time_in_a_long_film_or_on_a_lone_spot(save):
     film = pd.DataFrame({"id": 0, "t": np.arange(30_000.0), "x": 0}).replace({"t": {7: 2e7}})
     refusal(film, "In row 7,")
-    refusal(save(SOUND + "2,1e300,0\n"), "In line 8,")
+    with pytest.warns(UserWarning, match="In line 8,"):  # It makes no rows.
+        assert msd(save(SOUND + "2,1e300,0\n")) == [5, 20]
 
 
 def test_a_long_pause_is_not_absurd():
     bursts = pd.DataFrame({"id": 0, "t": np.r_[0:20, 30_000:30_020], "x": 0})
-    assert sl.displacements(bursts, **NAMES)[0].dropna().index.tolist() == bursts["t"].tolist()
+    assert displacements(bursts, **NAMES)[0].dropna().index.tolist() == bursts["t"].tolist()
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_a_file_past_the_limit_is_refused(save, monkeypatch, pack):
-    monkeypatch.setattr(unpack, "MOST_BYTES", 1000)
-    refusal(save(pack(SOUND.encode() * 100)), "more than the limit")
+def test_unpacking_has_a_limit_that_a_plain_file_has_not(save, monkeypatch):
+    monkeypatch.setattr(unpack, "MOST_UNPACKED_BYTES", 1000)
+    text = (SOUND + SOUND[7:] * 100).encode()
+    refusal(save(gzip.compress(text)), "more than the limit.*Unpack it yourself")
+    assert msd(save(text)) == [5, 20]
 
 
 def test_what_would_not_fit_in_memory_is_refused(save, monkeypatch):

@@ -2,10 +2,12 @@
 
 import gzip
 import lzma
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
 import pytest
+from reading import displacements, outcome
 
 import spiderlab as sl
 
@@ -40,6 +42,9 @@ def assert_msd(traces, trues, interval):
     assert found.index.tolist() == pytest.approx(list(expected.index * interval), rel=0.02)
 
 
+# Each clock has its times and its interval. Those in MOVED are too uneven to be moved in silence.
+MOVED = ["whole numbers, 10 ± 2 apart", "a fifth of a frame off", "since 1970"]
+MOVED += ["in ticks of 1/64 s", "a few frames late"]
 CLOCKS = {
     "118.6 to 119.8 s apart": ((119.2 + noise(0.6)).cumsum().round(1), 119.2),
     "whole numbers, 10 ± 2 apart": ((10 * FRAMES + noise(1.4)).round(), 10),
@@ -52,25 +57,33 @@ CLOCKS = {
 }
 
 
-@pytest.mark.parametrize(("clock", "interval"), CLOCKS.values(), ids=CLOCKS)
-def test_stamped_times_are_put_on_their_frames(clock, interval):
+def maybe_moved(is_moved=True):
+    return pytest.warns(UserWarning, match="moved a time.*frame=") if is_moved else nullcontext()
+
+
+@pytest.mark.parametrize("name", CLOCKS)
+def test_stamped_times_are_put_on_their_frames(name):
+    clock, interval = CLOCKS[name]
     spots, true = film(clock)
-    assert_msd(sl.displacements(spots, **NAMES), [true], interval)
+    with maybe_moved(name in MOVED):
+        assert_msd(displacements(spots, **NAMES), [true], interval)
+    advised = displacements(spots, track="id", frame="frame", position="x", frame_time=interval)
+    assert_msd(advised, [true], interval)
 
 
 def test_a_few_stamps_are_enough():
     times, places = [0, 9, 21, 29, 9, 21, 29, 41], [0, 1, 2, 3, 0, 3, 6, 9]
     spots = pd.DataFrame({"id": np.arange(8) // 4, "t": times, "x": places})
-    assert sl.msd(sl.displacements(spots, **NAMES))["msd"].tolist() == [0, 5, 20, 45]
+    with pytest.warns(UserWarning, match="by up to 1.79, or 0.17 of a frame"):
+        assert sl.msd(displacements(spots, **NAMES))["msd"].tolist() == [0, 5, 20, 45]
 
 
 @pytest.mark.parametrize("clock", [(FRAMES / 60).round(2), (FRAMES / 8).round(1)])
 def test_rounding_that_looks_like_skipped_frames_gets_a_warning(clock):
     spots, true = film(clock, tracks=60)
-    with pytest.warns(UserWarning, match="frame numbers") as caught:
-        sl.displacements(spots, **NAMES)
-    assert caught[0].filename == __file__
-    assert_msd(sl.displacements(spots, **NAMES | {"time": "frame"}), [true], 1)
+    with pytest.warns(UserWarning, match="frame numbers"):
+        displacements(spots, **NAMES)
+    assert_msd(displacements(spots, **NAMES | {"time": "frame"}), [true], 1)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +100,7 @@ def test_rounding_that_looks_like_skipped_frames_gets_a_warning(clock):
     ids=range(7),
 )
 def test_exact_times_at_two_rates_stay_as_they_are(times):
-    summary = sl.msd(sl.displacements(pd.DataFrame({"id": 0, "t": times, "x": times}), **NAMES))
+    summary = sl.msd(displacements(pd.DataFrame({"id": 0, "t": times, "x": times}), **NAMES))
     assert summary["msd"].dropna().index.tolist() == pytest.approx(list(times))
     assert summary["alpha"].dropna().tolist() == pytest.approx([2] * (len(times) - 1))
 
@@ -99,13 +112,14 @@ def test_two_rates_with_no_common_grid_are_not_taken_for_one(interval, jitter):
     clocks = [(each * (FRAMES + noise(jitter))).round(4) for each in (1 / 30, interval)]
     (fast, _), (slow, true) = (film(clock, length=100, missing=0) for clock in clocks)
     with pytest.raises(ValueError, match="each rate by themselves"):
-        sl.displacements([fast, slow], **NAMES)
-    assert_msd(sl.displacements(slow, **NAMES), [true], interval)
+        displacements([fast, slow], **NAMES)
+    with maybe_moved(jitter > 0):
+        assert_msd(displacements(slow, **NAMES), [true], interval)
 
 
 def test_frame_numbers_that_are_skipped_evenly_stay_as_they_are():
     spots = pd.DataFrame({"id": 0, "Frame": FRAMES[FRAMES % 3 < 2], "x": 0})
-    traces = sl.displacements(spots, **NAMES | {"time": "Frame"})
+    traces = displacements(spots, **NAMES | {"time": "Frame"})
     assert traces.dropna().index.tolist() == spots["Frame"].tolist()
 
 
@@ -114,9 +128,9 @@ FILMS, TRUES = zip(*(film((FRAMES / 30 + k / 7).round(3), seed=k) for k in range
 
 def test_films_are_pooled_from_a_list_or_by_a_list_of_columns(tmp_path):
     FILMS[0].to_csv(tmp_path / "a", sep=";", decimal=",")
-    listed = sl.displacements([tmp_path / "a", *FILMS[1:]], **NAMES)
+    listed = displacements([tmp_path / "a", *FILMS[1:]], **NAMES)
     table = pd.concat(dict(zip("ABC", FILMS, strict=True)), names=["film"])
-    named = sl.displacements(table, **NAMES | {"track": ["film", "id"]})
+    named = displacements(table, **NAMES | {"track": ["film", "id"]})
     assert (listed.columns[22], named.columns[22]) == ("1/10", "B/10")
     for traces in listed, named:
         assert_msd(traces, TRUES, 1 / 30)
@@ -126,11 +140,11 @@ def test_films_are_pooled_from_a_list_or_by_a_list_of_columns(tmp_path):
 
 def test_a_fault_in_a_list_names_its_film():
     with pytest.raises(ValueError, match=r"In source\[1\]: position must"):
-        sl.displacements([FILMS[0], FILMS[1].drop(columns="x")], **NAMES)
+        displacements([FILMS[0], FILMS[1].drop(columns="x")], **NAMES)
 
 
 def test_films_that_were_read_apart_and_joined_are_refused():
-    apart = [sl.displacements(spots, **NAMES) for spots in FILMS]
+    apart = [displacements(spots, **NAMES) for spots in FILMS]
     for table in pd.concat(apart), pd.concat(apart, axis=1, ignore_index=True):
         with pytest.raises(ValueError, match=r"in one call: sl\.displacements\(\[a, b\]"):
             sl.msd(table)
@@ -173,8 +187,8 @@ def test_gaps_and_bleaching_pass_in_silence(tracks, length, missing):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
-def test_any_layout_gives_the_same_msd_or_a_refusal(tmp_path, seed):
-    """Sound films must be read. One with a fault may be refused instead, but never misread."""
+def test_any_layout_gives_the_same_msd_or_a_message(tmp_path, seed):
+    """Sound films must be read. One with a fault is never misread in silence."""
     rng = np.random.default_rng(seed)
 
     def pick(*options):
@@ -202,9 +216,9 @@ def test_any_layout_gives_the_same_msd_or_a_refusal(tmp_path, seed):
         text = pick("\n", "\r\n").join(pick([], ["Film in µm", ""]) + lines)
         content = text.encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252"))
         path.write_bytes(pick(bytes, gzip.compress, lzma.compress)(content))
-    try:
-        traces = sl.displacements(paths, **NAMES)
-    except ValueError:
+    traces, warned = outcome(paths, **NAMES)
+    other_warnings = [text for text in warned if "moved a time" not in text]
+    if isinstance(traces, ValueError) or other_warnings:
         assert fault
     else:
         assert_msd(traces, trues, interval)

@@ -1,112 +1,122 @@
-"""The camera's frame interval, found from times that may be rounded or a little uneven."""
+"""The row of the result in which each spot belongs.
 
-import warnings
+Frame numbers say this outright. With times, the camera's frame interval must be found first, and
+the times may be rounded, or stamped a little early or late ("jitter").
+
+A spot's *age* is the time since the first spot of its track. The ages come track after track, and
+in order.
+"""
+
+from typing import Any
 
 import numpy as np
 
+from .. import _checks
 from .._types import Floats
+from . import jitter, rounding
+from .clock import Clock, Grid
 
-_MOST_DECIMALS = 9
-_MOST_FRAMES_APART = 4  # The nearest two spots of any track are at most this many frames apart.
-_MOST_JITTER = 0.45  # In frames. At a half, a late frame cannot be told from an early one.
+# A time that is moved by less than this share of a frame changes no result that matters.
+_HARMLESS_MOVE = 0.1
+# A clock that counts in ticks puts no age more than one tick from its frame. The rest allows for
+# the error in the fitted interval.
+_MOST_TICKS_OFF = 1.5
+
+# Times stay as they are only if typical spots are at most this many rows apart. Otherwise their
+# common step is just the file's last digit. Whole numbers may be frames, and so get more room.
+_MOST_ROWS_APART, _MOST_ROWS_APART_IF_WHOLE = 10, 30
+# A gap that makes up more than this share of all gaps is exact, as jitter would not repeat so.
+_REPEATED_SHARE = 1 / 3
+
+# Rounding skips values at an even pace. It takes more than this many skips to see that pace,
+_FEWEST_SKIPS = 10
+# and more than this share of them must keep to it,
+_EVEN_SHARE = 0.8
+# to within this many values. A pace such as 2.5 alternates between 2 and 3.
+_PACE_TOLERANCE = 1.2
+
+_NAME_THE_FRAMES = (
+    "name the column of frame numbers with frame= in place of time=, and give frame_time"
+)
 
 
-def on_a_grid(ages: Floats, times: Floats, name: str) -> tuple[Floats, float]:
-    """The frame of each spot since its track's first, and the time between two frames.
+def of_frame_numbers(ages: Floats) -> Grid:
+    """Frame numbers stay as they are. If all are five apart, so are the rows."""
+    step = max(1, int(np.gcd.reduce(ages.astype(np.int64))))
+    return Grid(ages / step, float(step))
 
-    `ages` are the times since each track's first spot, track after track and in order.
-    """
-    gaps = np.diff(ages)
-    if not (gaps := gaps[gaps > 0]).size:
-        return ages, 1.0
-    digit = _last_digit(times)
-    distinct = np.unique(np.rint(ages[ages > 0] / digit))
-    # Every age is a multiple of this, but of rounded times it may be only their last digit.
-    lattice = digit * np.gcd.reduce(distinct.astype(np.int64))
 
-    for frames_apart in range(1, _MOST_FRAMES_APART + 1):
-        guess = gaps.min() / frames_apart
-        # A file may keep six significant digits in place of a fixed number of decimals.
-        rounding = max(digit, min(1e-5 * np.abs(times).max(), guess / 20))
-        tolerance = min(rounding, guess / 4)
-        # A few coarsely rounded ages may fit some grid by luck, which would prove nothing.
-        luck = (3 * tolerance / guess) ** (len(distinct) - 1)
-        # Nor can rounding be undone if it is nearly as coarse as the grid.
-        is_telling = (luck < 0.01 or tolerance < guess / 30) and guess >= 2.5 * lattice
-        if is_telling and len(fitted := _fitted_frames(distinct * digit, guess, tolerance)):
-            frame = np.r_[0, fitted][np.searchsorted(np.r_[0, distinct], np.rint(ages / digit))]
-        # Jitter is tried before the finer grids, one of which might fit it by chance.
-        elif frames_apart > 1 or not len(frame := _jittered_frames(ages, lattice)):
-            continue
-        return frame, float(frame @ ages / (frame @ frame))
+def of_times(ages: Floats, times: Floats, name: Any) -> Grid:
+    """Put times on evenly spaced frames if they fit some, and otherwise leave them as they are."""
+    if not ages.any():
+        return Grid(ages, 1.0)
+    clock = Clock.of(ages, times)
+    if grid := rounding.grid(clock, frames_apart=[1]):
+        return grid
 
-    # A gap that comes again and again is exact, and may be the slower of two frame rates.
-    steps = np.rint(gaps / lattice)
-    is_exact = np.unique(steps, return_counts=True)[1].max() > max(1, len(steps) / 3)
-    # With more than this between typical spots, the lattice is only the file's last digit.
-    if np.median(steps) > (30 if digit >= 1 else 10) and not (is_exact and steps.min() <= 10):
-        raise ValueError(
-            f"The times in {name!r} are not whole frames apart, so the tracks cannot be lined up. "
-            "If they are of several frame rates, read the spots of each rate by themselves. Only "
-            "if the camera kept one rate, pass the column of frame numbers as time, and multiply "
-            "the result's index by the time between frames."
-        )
-    # Frames of 1/60 s, rounded to 0.01 s, skip one value in every two or three.
-    skips = np.rint(np.diff(np.unique(times)) / lattice) == 2
-    paces = np.diff(np.flatnonzero(skips))
-    is_even = len(paces) > 10 and paces[abs(paces - paces.mean()) < 1.2].sum() > 0.8 * len(skips)
-    if is_even and lattice == digit and not (digit == 1 and "frame" in str(name).lower()):
-        warnings.warn(
+    jittered = jitter.grid(clock)
+    finer = rounding.grid(clock, frames_apart=rounding.WITH_NO_NEIGHBOURS)
+    if finer and not (jittered and _is_a_ticking_clock(clock, jittered, finer)):
+        return finer
+    if jittered:
+        _warn_of_moves(clock, jittered, name)
+        return jittered
+
+    _require_a_common_step(clock, name)
+    if _skips_values_evenly(clock):
+        _checks.warn(
             f"The times in {name!r} skip values at an even pace. If they are only rounded, and no "
-            "frames were skipped, α will be wrong: pass the column of frame numbers as time.",
-            stacklevel=3,
+            f"frames were skipped, α will be wrong: {_NAME_THE_FRAMES}."
         )
-    return np.rint(ages / lattice), float(lattice)
+    return Grid(np.rint(ages / clock.common_step), clock.common_step)
 
 
-def _jittered_frames(ages: Floats, lattice: float) -> Floats:
-    """The frame of each age, if a clock stamped them a little early or late, and otherwise none."""
-    gaps = np.diff(ages, prepend=0).clip(0)  # This is 0 at each track's first spot.
-    interval = gaps[gaps > 0].min()
-    for _ in range(10):  # From the shortest gap, this climbs to the mean of the one-frame gaps.
-        interval = gaps[(gaps > 0) & (gaps < 1.55 * interval)].mean()
-    counts = np.rint(gaps / interval)
-    frames = counts.cumsum()
-    frames -= np.maximum.accumulate(frames * (ages == 0))  # Each track counts from its own start.
-
-    is_short = (gaps > 0) & (counts <= 2)  # Over a longer gap, jitter may add up to a whole frame.
-    errors = np.where(is_short, gaps / interval - counts, 0)
-    jitter = np.abs(errors).max()
-    # A few exact times, such as 0, 2, 5 and 7, may come this near to some grid by luck.
-    chances = len(np.unique(np.rint(ages[is_short] / lattice))) - 1
-    luck = min(1, (2 * jitter + lattice / interval) / 1.5) ** chances
-    # Small whole numbers are likely to be frame numbers, so they need stronger evidence.
-    is_telling = luck < (0.002 if lattice >= 1 and interval < 6 else 0.05)
-    singles = gaps[counts == 1]
-    is_jitter = len(singles) > np.sum(gaps > 0) / 4 and np.ptp(singles) > lattice / 2
-    # At a second frame rate, one long gap follows another, and the spots drift off their frames.
-    is_steady = errors[1:] @ errors[:-1] < max(errors @ errors / 5, 0.005**2 * is_short.sum())
-    is_near = jitter < _MOST_JITTER and (abs(ages / interval - frames) < 1 + 0.04 * frames).all()
-    return frames if is_telling and is_jitter and is_steady and is_near else np.empty(0)
+def _largest_move(clock: Clock, grid: Grid) -> float:
+    return float(np.abs(clock.ages - grid.rows * grid.interval).max())
 
 
-def _last_digit(times: Floats) -> float:
-    """The place of the last digit to which the times are given, such as 0.001."""
-    largest, distinct = np.abs(times).max(), np.unique(times)
-    for decimals in range(_MOST_DECIMALS):
-        if np.abs(np.round(distinct, decimals) - distinct).max() <= 1e-15 * largest:
-            return 10.0**-decimals
-    return max(10.0**-_MOST_DECIMALS * min(largest, 1), 1e-15 * largest)
+def _is_a_ticking_clock(clock: Clock, jittered: Grid, finer: Grid) -> bool:
+    """Whether the finer grid is only the clock's ticks. If it is frames, the spots drift off."""
+    return _largest_move(clock, jittered) <= _MOST_TICKS_OFF * finer.interval
 
 
-def _fitted_frames(ages: Floats, guess: float, tolerance: float) -> list[int]:
-    """The frame of each increasing age, or none if no interval near the guess fits them all."""
-    low, high, frames = guess - tolerance, guess + tolerance, []
-    tolerance *= 1.001  # For the rounding of floats, where two ages are at opposite limits.
-    for age in ages.tolist():
-        # Each age narrows the range of intervals, and so lets us count the frames in the next.
-        frames.append(count := max(1, round(2 * age / (low + high))))
-        low, high = max(low, (age - tolerance) / count), min(high, (age + tolerance) / count)
-        if low > high:
-            return []
-    return frames
+def _warn_of_moves(clock: Clock, grid: Grid, name: Any) -> None:
+    move = _largest_move(clock, grid)
+    in_frames = move / grid.interval
+    if move > rounding.largest_error(clock, grid.interval) and in_frames > _HARMLESS_MOVE:
+        _checks.warn(
+            f"The times in {name!r} are uneven, and were put on frames {grid.interval:.4g} apart. "
+            f"That moved a time by up to {move:.3g}, or {in_frames:.2f} of a frame. To leave "
+            f"nothing to guess, {_NAME_THE_FRAMES}. If {name!r} itself holds frame numbers, pass "
+            f"frame={name!r}."
+        )
+
+
+def _require_a_common_step(clock: Clock, name: Any) -> None:
+    """Refuse times that would leave nearly every row of the result empty."""
+    rows_apart = np.rint(clock.gaps / clock.common_step)
+    most = _MOST_ROWS_APART_IF_WHOLE if clock.last_digit >= 1 else _MOST_ROWS_APART
+    if np.median(rows_apart) <= most:
+        return
+    # A long gap that comes again and again may be the slower of two frame rates.
+    _, repeats = np.unique(rows_apart, return_counts=True)
+    is_repeated = repeats.max() > max(1, _REPEATED_SHARE * len(rows_apart))
+    if is_repeated and rows_apart.min() <= _MOST_ROWS_APART:
+        return
+    raise ValueError(
+        f"The times in {name!r} are not whole frames apart, so the tracks cannot be lined up. If "
+        "they are of several frame rates, read the spots of each rate by themselves. Only if the "
+        f"camera kept one rate, {_NAME_THE_FRAMES}."
+    )
+
+
+def _skips_values_evenly(clock: Clock) -> bool:
+    """Frames of 1/60 s, rounded to 0.01 s, skip one value in every two or three."""
+    if clock.common_step != clock.last_digit:
+        return False
+    steps = np.rint(np.diff(clock.distinct_times) / clock.common_step)
+    paces = np.diff(np.flatnonzero(steps == 2))
+    if len(paces) <= _FEWEST_SKIPS:
+        return False
+    even_paces = paces[np.abs(paces - paces.mean()) < _PACE_TOLERANCE]
+    return bool(even_paces.sum() > _EVEN_SHARE * len(steps))
