@@ -7,7 +7,6 @@ from itertools import cycle
 import pytest
 from builder.grids import GRIDS
 from builder.slides import checks, decks, screens, talk_names
-from builder.slides.render import plain
 from playwright.sync_api import expect
 from support import ROOT, released_but_for
 
@@ -164,56 +163,6 @@ def test_a_stage_runs_only_on_its_slide_and_leaves_the_deck_its_keys(handouts, p
     page.wait_for_function("!document.querySelector('#slide-race .spiderlab-stage').stage.isAwake")
     expect(slide.locator("[name=play]")).to_have_attribute("aria-pressed", "true")
     expect(page.locator("#slide-in-motion .stage-time")).to_have_text("0.00")
-
-
-@pytest.mark.slow
-def test_the_push_goes_as_its_notes_say_and_the_class_sees_what_the_speaker_does(handouts, page):
-    opened(page, handouts, "00-the-model")
-    slide = show_stage(page, "in-motion")
-    with page.expect_popup() as popup:
-        page.keyboard.press("s")
-    preview = popup.value.frame_locator("#current-slide iframe").locator("#slide-in-motion.present")
-    for button in ("Pause", "Restart", "Until taut"):
-        preview.get_by_role("button", name=button).press("Enter")
-    said = slide.locator(".stage-commentary")
-    expect(said).to_contain_text("taut, with an anchor at the front")
-    expect(slide.locator(".stage-time")).to_have_text("36")
-    for sentence, sites in [
-        ("It could go back, stay or go forward. It stayed.", [3, 0, 2]),
-        ("It could stay or go forward. It went forward, onto substrate.", [3, 1, 2]),
-        ("It went forward.", [3, 1, 3]),
-        ("It went forward, onto substrate.", [3, 1, 4]),
-        ("An anchored leg cleaved its site.", [4, 1, 4]),
-    ]:
-        preview.get_by_role("button", name="Step").press("Enter")
-        expect(said).to_contain_text(sentence)
-        shown = "root => [...root.stage.race.team.shown.sites]"
-        assert slide.locator(".spiderlab-stage").evaluate(shown) == sites
-    popup.value.close()
-
-
-@pytest.mark.slow
-def test_the_speaker_view_shows_the_notes_and_moves_the_pages_and_sliders(handouts, page):
-    name = "01-slow-cleavage"
-    slides = slides_of(name)
-    number = next(n for n, each in enumerate(slides) if 'class="tex"' in each.notes and n)
-    opened(page, handouts, name, f"#/{number}")
-    with page.expect_popup() as popup:
-        page.keyboard.press("s")
-    speaker = popup.value
-    notes = speaker.locator(".speaker-controls-notes .value")
-    expect(notes).to_contain_text(plain(slides[number].notes.partition("<span")[0])[:30])
-    expect(notes.locator("svg").first).to_be_visible()
-    preview = speaker.frame_locator("#current-slide iframe").locator(".present .frame")
-    expect(preview).to_have_attribute("data-number", f"{number + 1} / {len(slides)}")
-    show_panel(page)
-    preview.locator("input[type=range]").press("End")
-    expect(page.locator(".sliders output")).to_have_text(str(GRIDS[name].d[-1]))
-    speaker.locator(".speaker-controls-notes").click()
-    speaker.keyboard.press("End")
-    page.wait_for_function("Reveal.isLastSlide()")
-    expect(notes).to_contain_text(plain(slides[-1].notes.partition("<span")[0])[:30])
-    speaker.close()
 
 
 @pytest.mark.slow

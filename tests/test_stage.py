@@ -1,5 +1,7 @@
 """The stage, in a real browser: it simulates the package's model, and its controls work."""
 
+import base64
+import io
 import re
 from collections import Counter
 from functools import cache
@@ -7,6 +9,7 @@ from functools import cache
 import numpy as np
 import pytest
 from builder import stage
+from PIL import Image
 from playwright.sync_api import Error, expect
 from scipy import stats
 from support import assert_counts, assert_mean, assert_same_distribution
@@ -146,6 +149,19 @@ def test_a_seed_gives_its_runs_and_a_frozen_team_stays(model):
 
 @slow
 @pytest.mark.parametrize(
+    ("team", "runs"),
+    [
+        (sl.Team(8, 4, 0.1), [21.375, 28.875, 1, 21.5]),
+        (sl.Team(3, 3, 0.1, legs=2), [19, 22, -3.1666666666666665, 10.666666666666666]),
+    ],
+    ids=str,
+)
+def test_a_seed_gives_the_runs_that_it_gave_in_release_1_3(model, team, runs):
+    assert list(displacements(model, team, len(runs), 1000, seed=89)) == runs
+
+
+@slow
+@pytest.mark.parametrize(
     ("given", "message"),
     [
         ("null, 5, 1, 1", "team must be an object"),
@@ -202,31 +218,165 @@ def test_the_charts_show_the_runs_that_are_tested_however_the_race_was_played(pa
     assert page.url.endswith("?w=2&d=1&r=0.07&legs=2&seed=5")
 
 
+def landings_of(team, state, spider, leg):
+    hops = [hop for hop in rules.spider_hops(team, state, spider) if hop.leg == leg]
+    return {hop.after[spider].sites[leg]: hop for hop in hops}
+
+
+def barriers(team, state, spider, leg):
+    """What bars the way back and the way forward: the tether, if a longer one would not."""
+    site = state[spider].sites[leg]
+    free = landings_of(team, state, spider, leg)
+    untethered = landings_of(team._replace(d=100), state, spider, leg)
+    names = {place: "the tether" for place in untethered} | {place: None for place in free}
+    return tuple(names.get(site + way, "the other leg") for way in (-1, 1))
+
+
+def is_taut(team, state):
+    return np.ptp([site for each in state for site in each.sites]) == team.d
+
+
+BARRIERS_IN_WORDS = {
+    (None, None): "nothing barred its way.",
+    ("the tether", None): "the tether barred the way back.",
+    (None, "the tether"): "the tether barred the way forward.",
+    ("the other leg", None): "the other leg barred the way back.",
+    (None, "the other leg"): "the other leg barred the way forward.",
+    ("the tether", "the other leg"): "the tether barred the way back and the other leg the way f",
+    ("the other leg", "the tether"): "the other leg barred the way back and the tether the way f",
+}
+# By whether the tether was taut before the hop, and whether it is after it.
+TETHER_IN_WORDS = {
+    (False, False): "tether slack",
+    (False, True): "tether now taut",
+    (True, False): "tether was taut",
+    (True, True): "tether taut",
+}
+
+
 @slow
 @pytest.mark.parametrize("team", [sl.Team(3, 2, 0.3), sl.Team(2, 3, 0.3, legs=2)], ids=str)
-def test_a_step_is_one_hop_and_offers_the_landings_that_the_rules_allow(page, live, team):
+def test_a_step_is_one_hop_and_says_what_barred_the_other_landings(page, live, team):
     opened(page, live, f"?w={team.w}&d={team.d}&r={team.r}&legs={team.legs}")
     steps = page.evaluate(
         f"""() => Array.from({{length: 300}}, () => {{
             document.querySelector("[name=step]").click();
             const {{ hop, sites }} = {STAGE}.race.team.shown;
             const says = name => document.querySelector(`.stage-${{name}}`).textContent;
-            return {{ ...hop, to: sites[hop.leg], period: says("period"), tether: says("tether") }};
+            const words = Object.fromEntries(["period", "tether", "commentary"].map(
+                name => [name, says(name)]));
+            return {{ ...hop, to: sites[hop.leg], ...words }};
         }})"""
     )
     state = rules.initial(team)
     for step in steps:
         spider, leg = divmod(step["leg"], team.legs)
-        hops = [hop for hop in rules.spider_hops(team, state, spider) if hop.leg == leg]
-        landings = {hop.after[spider].sites[leg]: hop for hop in hops}
+        landings = landings_of(team, state, spider, leg)
         ways = {"back": -1, "stay": 0, "forward": 1}
         assert set(landings) == {step["from"] + ways[way] for way in ways if step[way]}
         assert landings[step["to"]].cleaves == step["cleaved"]
-        state = landings[step["to"]].after
-        sites = [site for each in state for site in each.sites]
+        assert BARRIERS_IN_WORDS[barriers(team, state, spider, leg)] in step["commentary"]
+        before, state = state, landings[step["to"]].after
         assert (step["period"] == "boundary period") == rules.at_boundary(state)
-        assert (step["tether"] == "tether taut") == (max(sites) - min(sites) == team.d)
-    assert len({(step["period"], step["tether"]) for step in steps}) == 4
+        assert step["tether"] == TETHER_IN_WORDS[is_taut(team, before), is_taut(team, state)]
+    assert len({step["period"] for step in steps}) == 2
+    assert {step["tether"] for step in steps} == set(TETHER_IN_WORDS.values())
+
+
+def play_until(page, time):
+    """Take the race on as playing would, but with no wait."""
+    page.evaluate(f"{STAGE}.race.play({time} - {STAGE}.race.time, Infinity)")
+
+
+def dotted(page):
+    """The dotted curve's team, and the time at which it ends."""
+    name = page.locator(".stage-earlier").text_content().removeprefix("⋯ ")
+    return name, page.evaluate(f"{STAGE}.comparison.earlier.curve.at(-1).time")
+
+
+@slow
+def test_the_dotted_curve_is_the_team_that_was_watched_and_never_one_passed_through(page, live):
+    page.clock.set_fixed_time(0)
+    opened(page, live, "?w=2&d=2")
+    slider = page.get_by_role("slider", name="spiders w")
+    play_until(page, 200)
+    slider.hover(position={"x": 10, "y": 5})
+    page.mouse.down()
+    box, passed = slider.bounding_box(), set()
+    for place in (2, 3, 4):  # A slow drag, which rests on each team.
+        page.mouse.move(box["x"] + place / 10 * box["width"], box["y"] + 5)
+        passed.add(slider.input_value())
+        play_until(page, 100)
+        page.clock.set_fixed_time(10 * place)
+    page.mouse.up()
+    assert len(passed) == 3
+    for _ in range(3):  # Quick presses of a key.
+        play_until(page, 100)
+        slider.press("ArrowDown")
+    assert dotted(page) == ("w = 2, d = 2, r = 0.1", 200)
+
+    watched = f"w = {slider.input_value()}, d = 2, r = 0.1"
+    play_until(page, 300)
+    page.clock.set_fixed_time(50)
+    press(page, "Restart")
+    play_until(page, 60)
+    press(page, "New run")
+    assert dotted(page) == ("w = 2, d = 2, r = 0.1", 200)
+    page.get_by_role("radio", name="two legs").check()
+    assert dotted(page) == (watched, 300)
+    page.get_by_role("radio", name="one leg").check()
+    expect(page.locator(".stage-earlier")).to_be_empty()  # A team is not compared with itself.
+
+
+@slow
+@pytest.mark.parametrize(
+    ("query", "is_zero"),
+    [
+        ("?w=1", True),
+        ("?w=2&d=2&r=1&legs=2", True),
+        ("?w=2&d=1&legs=2", True),
+        ("?w=1&legs=2", False),
+        ("?w=2&d=2", False),
+    ],
+)
+def test_a_true_mean_of_0_is_stated_and_is_true(page, live, query, is_zero):
+    opened(page, live, query)
+    expect(page.locator(".stage-lone-mean")).to_contain_text("true mean 0")
+    assert ("true mean 0" in page.locator(".stage-team-mean").text_content()) == is_zero
+    team = sl.Team(**page.evaluate(f"{STAGE}.team"))
+    mean = sum(place * chance for place, chance in exact_chances(team, 3).items())
+    assert (abs(mean) < 1e-6) == is_zero
+
+
+@slow
+def test_an_older_canvas_draws_the_tracks_with_the_colours_of_the_key(page, live):
+    page.add_init_script(
+        """for (const name of ["reset", "roundRect"])
+            delete CanvasRenderingContext2D.prototype[name];"""
+    )
+    start = picture(opened(page, live, "?w=3&d=3&seed=139"))
+    slack = colours_on_tracks(page)
+    press(page, "Until taut")
+    taut = colours_on_tracks(page)
+    for name, words, style, colours in [
+        ("tether", "tether", "backgroundColor", slack),
+        ("reach", "sites it allows", "backgroundColor", slack),
+        ("taut", "its limits when taut", "borderLeftColor", taut - slack),
+    ]:
+        entry = page.locator(f".stage-key-{name}")
+        expect(entry).to_have_text(words)
+        assert entry.evaluate(f"entry => getComputedStyle(entry, '::before').{style}") in colours
+    expect(page.get_by_role("slider", name="speed")).to_have_attribute(
+        "aria-valuetext", "30 time units/s"
+    )
+    press(page, "Restart")
+    assert picture(page) == start  # So each frame wipes the last.
+
+
+def colours_on_tracks(page):
+    png = base64.b64decode(picture(page).partition(",")[2])
+    counts = Image.open(io.BytesIO(png)).convert("RGB").getcolors(2**24)
+    return {f"rgb{colour}" for _, colour in counts}
 
 
 @slow
@@ -274,14 +424,26 @@ def test_in_jupyterlab_its_plain_keys_do_not_reach_the_notebook(page, live):
 
 
 @slow
-def test_a_bad_link_is_explained_and_its_text_stays_text(page, live):
-    opened(page, live, "?w=3&d=99&r=<img src=x>&<b>=1&legs=")
+def test_a_bad_link_is_explained_as_text_in_a_message_that_can_be_closed(page, live):
+    opened(page, live, "?w=3&d=99&r=<img src=x>&legs=")
     fault = page.get_by_role("alert")
     expect(fault).to_contain_text("d must be a whole number from 1 to 12, not 99.")
-    expect(fault).to_contain_text(re.compile('not "<img src=x>".*"<b>" is not one of.*legs must'))
+    expect(fault).to_contain_text(re.compile('not "<img src=x>".*legs must'))
     expect(fault.locator("*")).to_have_count(0)
     expect(page.get_by_role("slider", name="spiders w")).to_have_value("3")
     expect(page.get_by_role("slider", name="tether d")).to_have_value("4")
+    press(page, "Close")
+    expect(page.locator(".stage-fault")).to_be_hidden()
+
+
+@slow
+@pytest.mark.parametrize(
+    "query", ["?utm_source=mail&w=3&d=2&fbclid=1", "?w=3&amp;d=2", "?w=3&d=2?utm_source=mail"]
+)
+def test_what_a_mail_program_adds_to_a_link_is_ignored(page, live, query):
+    opened(page, live, query)
+    assert page.evaluate(f"{STAGE}.team") == sl.Team(3, 2, 0.1)._asdict()
+    expect(page.locator(".stage-fault")).to_be_hidden()
 
 
 @slow

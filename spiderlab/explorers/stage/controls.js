@@ -1,11 +1,15 @@
 // The stage's controls and its clock. live.py joins all the scripts, and calls startStages.
-/* global END, RUNS, Race, Tracks, checked, checkedTeam, commentary, displacements, drawMeans */
-/* global drawPositions, isFrozen, meanInWords, teamInWords */
+/* global Comparison, END, RUNS, Race, Tracks, checkedSettings, commentary, displacements */
+/* global drawMeans, drawPositions, followAddress, isFrozen, meanInWords, speedInWords */
+/* global teamInWords, tetherInWords */
 /* exported startStages */
 
 const RATES = [0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1];
 // The slowest speeds count the team's hops in a second, and the others count units of time.
 const SPEEDS = [{ hops: 1 }, { hops: 3 }, ...[3, 10, 30, 100, 300, 1000, 5000].map((time) => ({ time }))];
+const CONTROLS = ["w", "d", "r", "legs", "speed"];
+// A stage that follows a copy in another window runs by itself after this long with no news of it.
+const FOLLOW_MS = 500;
 
 class Stage {
   constructor(root, { seed, ...team }) {
@@ -20,7 +24,10 @@ class Stage {
     this.part("runs").textContent = RUNS;
     this.isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.isPlaying = !this.isCalm;
-    this.restart(seed);
+    this.isStill = false; // If set, its clock never runs, as in a preview of the next slide.
+    this.followsUntil = 0;
+    this.comparison = new Comparison();
+    this.begin(seed);
     this.listen();
     this.draw();
   }
@@ -34,6 +41,7 @@ class Stage {
       taut: () => this.race.untilTaut(),
       restart: () => this.restart(),
       another: () => this.restart((this.race.seed + 1) % 2 ** 32),
+      close: () => (this.part("fault").hidden = true),
     };
     root.addEventListener("click", ({ target }) => {
       if (!target.matches("button")) return;
@@ -42,9 +50,13 @@ class Stage {
       this.changed();
     });
     root.addEventListener("input", () => {
-      if (teamInWords(this.team) !== teamInWords(this.race.team.shown.team)) this.changeTeam();
+      if (this.hasNewTeam) this.changeTeam();
       this.changed();
     });
+    root.addEventListener("pointerdown", () => this.comparison.pressPointer());
+    for (const release of ["pointerup", "pointercancel", "change"]) {
+      addEventListener(release, () => this.comparison.releasePointer(), true);
+    }
     // JupyterLab would take the arrows and the letters for its commands, such as to delete a cell.
     root.addEventListener("keydown", (event) => {
       const isCommand = event.ctrlKey || event.metaKey || event.altKey || event.shiftKey;
@@ -72,30 +84,48 @@ class Stage {
     return { w, d, r: this.rates[place], legs, rebind: this.rebind };
   }
 
-  /** With the controls, this is all that a second stage needs to show the same moment. */
+  /** All that a copy of this stage, in another window, needs in order to show the same. */
   get moment() {
-    const { seed, time, showsHop } = this.race;
-    return { seed, time, showsHop, isPlaying: this.isPlaying };
+    const { seed, time, showsHop, hasGivenUp } = this.race;
+    const { earlier, longest } = this.comparison;
+    const values = CONTROLS.map((name) => this.controls[name].value);
+    return { values, seed, time, showsHop, hasGivenUp, isPlaying: this.isPlaying, earlier, longest };
   }
 
-  set moment({ seed, time, showsHop, isPlaying }) {
-    if (seed !== this.race.seed || time < this.race.time) this.restart(seed);
-    this.race.showTime(time && time + 1e-9, showsHop); // Rounding must not leave the last hop out.
-    this.isPlaying = isPlaying;
+  /** Show a copy's moment, and leave the clock to that copy for as long as it sends more. */
+  follow(moment) {
+    CONTROLS.forEach((name, place) => (this.controls[name].value = moment.values[place]));
+    if (this.hasNewTeam) this.comparison.chosenAt = Date.now();
+    if (this.hasNewTeam || moment.seed !== this.race.seed || moment.time === 0) this.begin(moment.seed);
+    // A run cannot go back, so it is made again. The view stays where it is.
+    if (moment.time < this.race.time) this.race = this.tracks.race = new Race(this.team, moment.seed);
+    this.race.catchUp(moment);
+    this.comparison.earlier = moment.earlier;
+    this.comparison.longest = moment.longest;
+    this.isPlaying = moment.isPlaying;
+    this.hopsDue = 0;
+    this.followsUntil = performance.now() + FOLLOW_MS;
     this.wake();
   }
 
-  restart(seed = this.race.seed) {
+  get hasNewTeam() {
+    return teamInWords(this.team) !== teamInWords(this.race.team.shown.team);
+  }
+
+  begin(seed) {
     this.race = new Race(this.team, seed);
     this.tracks = new Tracks(this.part("tracks"), this.race);
     this.hopsDue = 0;
   }
 
+  restart(seed = this.race.seed) {
+    this.comparison.keepCurveOf(this.race);
+    this.begin(seed);
+  }
+
   changeTeam() {
-    const { curve, shown } = this.race.team;
-    // The teams that a slider only passes through do not replace the one to compare with.
-    if (this.race.time >= 50) this.earlier = { curve, name: teamInWords(shown.team) };
-    this.restart();
+    this.comparison.leave(this.race);
+    this.begin(this.race.seed);
   }
 
   play() {
@@ -104,6 +134,7 @@ class Stage {
   }
 
   changed() {
+    this.followsUntil = 0;
     this.write();
     this.wake();
     this.root.dispatchEvent(new Event("stagechange", { bubbles: true }));
@@ -126,19 +157,27 @@ class Stage {
     if (!this.part("body").clientWidth) return true; // JupyterLab hides a page to change its theme.
     const { hops, time = 0 } = SPEEDS[this.controls.speed.value];
     const budget = Math.min(40, Math.max(12, 700 * seconds)); // Most of a frame, in milliseconds.
-    if (this.isPlaying && time) race.play(time * seconds, budget);
+    const before = race.time;
+    const isTicking = this.isPlaying && this.ownsClock;
+    if (isTicking && time) race.play(time * seconds, budget);
     else {
-      if (this.isPlaying) this.hopsDue += hops * seconds;
+      if (isTicking) this.hopsDue += hops * seconds;
       for (; this.hopsDue >= 1; this.hopsDue -= 1) race.step();
       race.advanceCrowds(race.time, budget);
     }
+    if (race.time > before) this.root.dispatchEvent(new Event("stagetick", { bubbles: true }));
     // The stage is still playing at the end, so that a new team starts at once.
     const isRunning = this.isPlaying && race.time < END;
     const share = (rate) => (this.isCalm ? 1 : 1 - Math.exp(-rate * seconds));
     const pace = isRunning ? time : 0;
     const hasArrived = this.tracks.glide(share(Math.max(14, pace)), share(Math.max(4, pace / 10)));
     this.draw();
-    return isRunning || race.isCrowdBehind || !hasArrived;
+    return (isRunning && !this.isStill) || race.isCrowdBehind || !hasArrived;
+  }
+
+  get ownsClock() {
+    const isOnPaper = this.root.classList.contains("stage-on-paper");
+    return !this.isStill && !isOnPaper && performance.now() >= this.followsUntil;
   }
 
   /** Paper gets the moment on the screen. A stage that has not begun shows its race at t = 300. */
@@ -147,7 +186,7 @@ class Stage {
     this.root.classList.add("stage-on-paper");
     if (moment.time === 0) {
       this.race.showTime(300);
-      addEventListener("afterprint", () => (this.moment = moment), { once: true });
+      addEventListener("afterprint", () => this.follow(moment), { once: true });
     }
     this.race.advanceCrowds(this.race.time, Infinity);
     this.tracks.glide(1, 1);
@@ -157,7 +196,7 @@ class Stage {
   draw() {
     this.write();
     this.tracks.draw();
-    drawMeans(this.part("means"), this.race, this.earlier);
+    drawMeans(this.part("means"), this.race, this.comparison.besides(this.team));
     drawPositions(this.part("positions"), this.race);
   }
 
@@ -171,19 +210,19 @@ class Stage {
     const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
     say(this.part("time"), race.time.toLocaleString("en", digits));
     say(this.part("period"), isAtBoundary ? "boundary period" : "diffusive period");
-    say(this.part("tether"), team.w === 1 ? "no tether" : `tether ${run.isTaut() ? "taut" : "slack"}`);
+    say(this.part("tether"), tetherInWords(race));
     this.part("period").classList.toggle("stage-on", isAtBoundary);
-    this.part("tether").classList.toggle("stage-on", run.isTaut());
-    this.part("commentary").ariaLive = isRunning ? "off" : "polite";
+    this.part("tether").classList.toggle("stage-on", run.isTaut() || (race.showsHop && run.wasTaut()));
+    this.part("commentary").setAttribute("aria-live", isRunning ? "off" : "polite");
     say(this.part("commentary"), commentary(race, isRunning));
     this.part("commentary").classList.toggle("stage-on", isFrozen(team));
-    this.part("charts").ariaBusy = race.isCrowdBehind;
-    say(this.part("team-mean"), `${team.w > 1 ? "team" : "one spider"} ${meanInWords(race.team.now)}`);
-    say(this.part("lone-mean"), `lone leg ${meanInWords(race.lone.now)}`);
-    say(this.part("earlier"), this.earlier ? `⋯ ${this.earlier.name}` : "");
+    this.part("charts").setAttribute("aria-busy", race.isCrowdBehind);
+    say(this.part("team-mean"), `${team.w > 1 ? "team" : "spider"} ${meanInWords(race.team)}`);
+    say(this.part("lone-mean"), `lone leg ${meanInWords(race.lone)}`);
+    const earlier = this.comparison.besides(team);
+    say(this.part("earlier"), earlier ? `⋯ ${earlier.name}` : "");
 
-    const { hops, time } = SPEEDS[controls.speed.value];
-    const speed = hops ? `${hops} hop${hops > 1 ? "s" : ""}/s` : `t + ${time}/s`;
+    const speed = speedInWords(SPEEDS[controls.speed.value]);
     for (const [name, value] of Object.entries({ w: team.w, d: team.d, r: team.r, speed })) {
       say(controls[name].nextElementSibling, value);
       controls[name].setAttribute("aria-valuetext", value);
@@ -192,37 +231,6 @@ class Stage {
     controls.pause.setAttribute("aria-pressed", !isRunning);
     controls.taut.disabled = team.w === 1 || isFrozen(team);
   }
-}
-
-/** The settings, if the sliders can show them. */
-function checkedSettings({ seed, ...team }) {
-  checked("w", team.w, 1, 24);
-  checked("d", team.d, 1, 12);
-  checked("r", team.r, 0.01, 1, "a number");
-  return { ...checkedTeam(team), seed: checked("seed", seed, 0, 2 ** 32 - 1) };
-}
-
-/** A stage that has a page to itself takes its settings from the address, and keeps them there. */
-function followAddress(root, settings) {
-  root.addEventListener("stagechange", () => {
-    const { w, d, r, legs } = root.stage.team;
-    const query = `?${new URLSearchParams({ w, d, r, legs, seed: root.stage.race.seed })}`;
-    if (query !== location.search) history.replaceState(null, "", query);
-  });
-  const faults = [];
-  for (const [name, text] of new URLSearchParams(location.search)) {
-    try {
-      if (!["w", "d", "r", "legs", "seed"].includes(name)) {
-        throw new Error(`"${name}" is not one of w, d, r, legs and seed`);
-      }
-      settings = checkedSettings({ ...settings, [name]: /^-?\d*\.?\d+$/.test(text) ? Number(text) : text });
-    } catch (error) {
-      faults.push(`${error.message}.`);
-    }
-  }
-  const message = `Part of the link was left out: ${faults.join(" ")}`;
-  if (faults.length) root.querySelector(".stage-fault").textContent = message;
-  return settings;
 }
 
 function startStages() {

@@ -1,5 +1,5 @@
 // The model of spiderlab/rules.py, for a browser. This file draws nothing.
-/* exported Run, checked, checkedTeam, isFrozen, displacements */
+/* exported Run, checked, checkedTeam, hasNoDrift, isFrozen, displacements */
 
 /** The value, if it is a number from low to high. Otherwise an error says what is allowed. */
 function checked(name, value, low, high, kind = "a whole number") {
@@ -28,6 +28,13 @@ function checkedTeam(team) {
 /** Two-legged spiders on a tether of 1 have no free site, so they can never move. */
 function isFrozen({ w, d, legs }) {
   return legs === 2 && d === 1 && w > 1;
+}
+
+/** Whether the mean displacement is known to be exactly 0 at all times. */
+function hasNoDrift(team) {
+  const isLoneLeg = team.w === 1 && team.legs === 1; // Each of its hops goes either way equally often.
+  const isSymmetric = team.r === 1; // Substrate acts as product does, so nothing tells forward from back.
+  return isLoneLeg || isSymmetric || isFrozen(team);
 }
 
 /** Chris Doty-Humphrey's generator sfc32. Each pair of a seed and a stream has its own numbers. */
@@ -167,6 +174,23 @@ class Run {
 
   isTaut() {
     return this.team.w > 1 && this.front - this.rear === this.span;
+  }
+
+  /** Whether the tether was taut just before the last hop. */
+  wasTaut() {
+    const before = this.sites.slice();
+    before[this.hop.leg] = this.hop.from;
+    return this.team.w > 1 && Math.max(...before) - Math.min(...before) === this.span;
+  }
+
+  /** What barred the last hop from going back (−1) or forward (1): "leg", "tether" or null. */
+  barrier(way) {
+    const { leg, from, back, forward } = this.hop;
+    if (way < 0 ? back : forward) return null;
+    if (this.team.legs === 1) return "tether";
+    // Where both bar a site, the other leg is named, as it would do so with no tether too.
+    const gap = Math.abs(from + way - this.sites[leg ^ 1]);
+    return gap === 1 || gap === 2 ? "tether" : "leg";
   }
 
   isAnchoredAt(site) {

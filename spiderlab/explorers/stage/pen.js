@@ -16,7 +16,9 @@ class Pen {
     this.scale = scale;
     this.colours = {};
     this.context = canvas.getContext("2d");
-    this.context.reset();
+    // Not `reset`, which needs Safari 17.2. Each stroke sets the rest of the state for itself.
+    this.context.resetTransform();
+    this.context.clearRect(0, 0, width, height);
     this.context.scale(scale, scale);
     this.context.lineJoin = this.context.lineCap = "round";
   }
@@ -50,7 +52,15 @@ class Pen {
   /** Discs at these points, or flat ovals where the tracks are too close together for discs. */
   discs(points, [across, up], colour, look = {}) {
     this.paint(colour, look, (context) => {
-      for (const [x, y] of points) context.roundRect(x - across, y - up, 2 * across, 2 * up, up);
+      // Two half circles, joined. `roundRect` needs Safari 16.
+      const radius = Math.min(across, up);
+      const flat = across - radius;
+      for (const [x, y] of points) {
+        context.moveTo(x + flat, y - radius);
+        context.arc(x + flat, y, radius, -Math.PI / 2, Math.PI / 2);
+        context.arc(x - flat, y, radius, Math.PI / 2, -Math.PI / 2);
+        context.closePath();
+      }
     });
   }
 

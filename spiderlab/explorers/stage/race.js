@@ -5,6 +5,8 @@
 const END = 10000;
 const RUNS = 400;
 const LONGEST_SEARCH = 10000; // In hops. A jammed team may never pull its tether that way.
+// Two copies of a run add up their waits in other orders, so their hops' times differ by rounding.
+const ROUNDING = 1e-7;
 
 /** The run that is shown, and the crowd. The crowd's first run is a twin of the one shown. */
 class Side {
@@ -30,6 +32,7 @@ class Race {
     this.lone = new Side({ ...team, w: 1, legs: 1 }, seed, -RUNS);
     this.seed = seed;
     this.showsHop = false; // Whether the clock stands at a hop of the team, which is then drawn.
+    this.hasGivenUp = false; // Whether it stands where `untilTaut` stopped looking.
   }
 
   get time() {
@@ -58,6 +61,17 @@ class Race {
     this.team.shown.advanceTo(time);
     this.lone.shown.advanceTo(time);
     this.showsHop = showsHop;
+    this.hasGivenUp = false;
+  }
+
+  /** Go on to the moment that a copy of this race has reached. */
+  catchUp({ time, showsHop, hasGivenUp }) {
+    for (const { shown } of [this.team, this.lone]) {
+      shown.advanceTo(time + ROUNDING);
+      shown.time = time;
+    }
+    this.showsHop = showsHop && this.team.shown.hop !== null;
+    this.hasGivenUp = hasGivenUp;
   }
 
   /** Let time pass. A slow computer gets less far, but computes the same runs. */
@@ -79,6 +93,6 @@ class Race {
     while (isPulled() && hopsLeft-- > 0) run.step(END);
     while (!isPulled() && hopsLeft-- > 0) run.step(END);
     this.showTime(this.time);
-    if (!isPulled()) this.gaveUpAt = this.time;
+    this.hasGivenUp = !isPulled();
   }
 }

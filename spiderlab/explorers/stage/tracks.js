@@ -7,8 +7,11 @@ class Tracks {
     this.canvas = canvas;
     this.race = race;
     this.centre = 2; // The site in the middle of the view.
-    this.runs = [race.team.shown, race.lone.shown];
     this.drawnSites = this.runs.map((run) => [...run.sites]); // These glide after the true sites.
+  }
+
+  get runs() {
+    return [this.race.team.shown, this.race.lone.shown];
   }
 
   /** Move the legs and the view by these shares of their way, and say whether they have arrived. */
@@ -31,7 +34,7 @@ class Tracks {
   }
 
   draw() {
-    const pen = (this.pen = new Pen(this.canvas, 31, 17));
+    const pen = (this.pen = new Pen(this.canvas, 32, 16));
     const [run, lone] = this.runs;
     const { w } = run.team;
     const columns = Math.max(pen.width > 26 && w > 4 ? 20 : 16, run.span + 11);
@@ -76,8 +79,11 @@ class Tracks {
     const left = this.x(Math.max(...drawn) - run.span - 0.5);
     const right = this.x(Math.min(...drawn) + run.span + 0.5);
     this.pen.box(left, top, right - left, bottom - top, "band");
-    if (!run.isTaut()) return;
-    for (const x of [left, right]) this.pen.path([[x, top], [x, bottom]], "taut", { width: 0.14 });
+    for (const [x, way] of [[left, -1], [right, 1]]) {
+      // The wall that barred a hop stays in its picture, even if the hop has made the tether slack.
+      const hasBarred = this.race.showsHop && run.barrier(way) === "tether";
+      if (run.isTaut() || hasBarred) this.pen.path([[x, top], [x, bottom]], "taut", { width: 0.14 });
+    }
   }
 
   drawRun(index, y, size, legColour) {

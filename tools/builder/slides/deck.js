@@ -57,23 +57,3 @@ for (const change of ["ready", "slidechanged"]) {
     for (const frame of document.querySelectorAll(".frame")) frame.inert = !currentSlide.contains(frame);
   });
 }
-
-// A slider or a stage that is worked in the speaker view moves for the class too. The preview is a
-// frame in the speaker's window, which the class's window opened.
-const controlsOf = (slide) => [...slide.querySelectorAll(".frame input")];
-const stageOf = (slide) => slide.querySelector(".spiderlab-stage")?.stage;
-const tellTheClass = () => {
-  if (window === parent || !parent.opener) return;
-  const controls = controlsOf(Reveal.getCurrentSlide()).map(({ value, checked }) => ({ value, checked }));
-  const moment = stageOf(Reveal.getCurrentSlide())?.moment;
-  parent.opener.postMessage({ slide: Reveal.getIndices().h, controls, moment }, "*");
-};
-addEventListener("input", tellTheClass);
-addEventListener("stagechange", tellTheClass);
-addEventListener("message", ({ source, data }) => {
-  if (!data?.controls || source?.parent.opener !== window) return;
-  const controls = controlsOf(Reveal.getSlide(data.slide));
-  controls.forEach((control, place) => Object.assign(control, data.controls[place]));
-  controls[0].dispatchEvent(new Event("input", { bubbles: true }));
-  if (data.moment) stageOf(Reveal.getSlide(data.slide)).moment = data.moment;
-});

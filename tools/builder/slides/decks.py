@@ -12,6 +12,7 @@ from .talks import ROOT, TalkError, read_talk, talk_names
 HERE = Path(__file__).parent
 # The slide's colour also fills the rest of a screen that is not 16:9.
 BACKGROUNDS = {"opening": "#0b2a41", "claim": "#ffffff", "predict": "#fff6e3", "learned": "#eaf3f9"}
+OWN = ("deck.css", "deck.js", "speaker.js")
 REVEAL = "_static/revealjs"
 FONT = f"{REVEAL}/dist/theme/fonts/source-sans-pro"
 # Each package's files, by the names that they take in _static/slides. With its own fonts, a slide
@@ -59,7 +60,7 @@ def write_static(out: Path) -> None:
         home = Path(find_spec(package).origin).parent
         for name, source in files.items():
             shutil.copyfile(home / source, folder / name)
-    for path in (HERE / "deck.css", HERE / "deck.js", ROOT / "docs" / "team.gif"):
+    for path in (*(HERE / name for name in OWN), ROOT / "docs" / "team.gif"):
         shutil.copyfile(path, folder / path.name)
 
 
