@@ -50,5 +50,5 @@ def _steps_from(team: Team, lead: int) -> float:
     target = np.searchsorted(states @ digits, after @ digits)
     inflow = sparse.csr_array((1 / anchors[source], (target, source)), (len(states),) * 2)
     start = (states[:, 1:] == lead).all(axis=1).astype(np.float64)
-    cleavages = absorbing.visits(team, inflow, start).sum()
+    cleavages = absorbing.visits(team, inflow, start, is_thin=team.w <= 3).sum()
     return float(cleavages) / team.w
