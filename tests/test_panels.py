@@ -1,5 +1,6 @@
 """Panels are driven from Python, where an exception in a callback reaches the test."""
 
+import inspect
 import re
 from itertools import product
 
@@ -13,8 +14,10 @@ from support import MAX_Z, released_but_for
 import spiderlab as sl
 from spiderlab import explorers, plots, simulate
 from spiderlab._memory import RefusedError
-from spiderlab.explorers import limits, views
-from spiderlab.explorers.picture import render
+from spiderlab.explorers import limits, timing, views, words
+from spiderlab.explorers.rendering import render
+from spiderlab.explorers.scene import Scene
+from spiderlab.explorers.views.superdiffusion import Superdiffusion
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
@@ -32,13 +35,13 @@ PANELS = [
 @pytest.fixture
 def unhurried(monkeypatch):
     """The full count of samples, however slow the machine."""
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 60)
+    monkeypatch.setattr(timing, "SAMPLING_SECONDS", 60)
 
 
 @pytest.fixture
 def few_samples(unhurried, monkeypatch):
     """The first count of samples and no more, where their number does not matter."""
-    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 256)
+    monkeypatch.setattr(timing, "USUAL_COUNT", 256)
 
 
 def looks(figure):
@@ -70,13 +73,13 @@ def number_after(words, sentence):
 @pytest.fixture
 def shown(monkeypatch):
     """The figures that panels have drawn, with the latest last."""
-    figures, paint = [], explorers.Panel._paint
+    figures, paint = [], Scene.paint
 
-    def remember(panel, figure, **options):
-        paint(panel, figure, **options)
+    def remember(scene, figure, **options):
+        paint(scene, figure, **options)
         figures.append(figure)
 
-    monkeypatch.setattr(explorers.Panel, "_paint", remember)
+    monkeypatch.setattr(Scene, "paint", remember)
     return figures
 
 
@@ -95,10 +98,10 @@ def ends(control):
 
 @pytest.mark.parametrize("make", released_but_for(PANELS, explorers.theory))
 def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypatch):
-    monkeypatch.setattr(explorers.panel, "_USUAL_COUNT", 256)
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0.1)
-    monkeypatch.setattr(explorers.panel, "_MOST_PATIENCE", 600)
-    monkeypatch.setattr(views, "_ALPHA_TRACES", 256)
+    monkeypatch.setattr(timing, "USUAL_COUNT", 256)
+    monkeypatch.setattr(timing, "SAMPLING_SECONDS", 0.1)
+    monkeypatch.setattr(timing, "MOST_PATIENCE", 600)
+    monkeypatch.setattr(Superdiffusion, "least_count", 256)
     panel, has_curve = make(), []
     first, (opening,) = looks(shown[-1]), labels(shown[-1])
     assert alerts(shown[-1]) == []
@@ -166,7 +169,7 @@ def test_refining_takes_more_samples_and_says_how_many(unhurried):
 
 
 def test_frozen_and_oversized_teams_get_a_sentence(monkeypatch):
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 0)
+    monkeypatch.setattr(timing, "SAMPLING_SECONDS", 0)
     assert "cannot move" in status(explorers.superdiffusion(sl.Team(4, 1, 0.1, legs=2)))
     assert "Press Refine" in status(explorers.periods(sl.Team(16, 8, 0.001)))
     with pytest.raises(ValueError, match="w must be a whole number from 1 to 16"):
@@ -182,9 +185,7 @@ def test_units_scale_the_answer(few_samples):
 
 def painted(panel):
     """The panel's figure, with the theme and the size that the reader sees."""
-    figures = []
-    render(lambda figure: (panel._paint(figure), figures.append(figure)))
-    return figures[0]
+    return render(panel._scene.paint).figure
 
 
 @pytest.mark.parametrize("make", PANELS)
@@ -202,7 +203,7 @@ def test_a_pinned_curve_looks_pinned_when_the_current_team_has_none(make, few_sa
 
 
 def test_the_legend_covers_no_axes(few_samples, monkeypatch):
-    monkeypatch.setattr(views, "_ALPHA_TRACES", 256)
+    monkeypatch.setattr(Superdiffusion, "least_count", 256)
     panel = explorers.superdiffusion(sl.Team(2, 16, 0.0013, legs=2, rebind=False))
     for d in range(12, 16):
         panel.pin()
@@ -250,13 +251,13 @@ def test_each_way_out_of_a_frame_has_its_arrow():
     ],
 )
 def test_a_number_is_rounded_by_its_error(value, error, text):
-    assert views._with_error(value, error) == text
+    assert words.with_error(value, error) == text
 
 
 def test_the_quoted_alpha_and_its_error_are_those_of_plain_diffusion():
     """At r = 1 a lone leg is a random walker, whose x² at t and 10t have a correlation of 0.1."""
     count = 20_000
-    _, sentence = views._superdiffusion(sl.Team(1, 1, 1), count)
+    _, sentence = Superdiffusion().compute(sl.Team(1, 1, 1), count)
     alpha, error = number_after("α", sentence)
     expected_error = np.sqrt(2 * 2 * (1 - 0.1) / count) / np.log(10)
     assert abs(alpha - 1) < MAX_Z * expected_error
@@ -321,8 +322,8 @@ def test_the_long_run_panel_reads_the_stored_map(monkeypatch):
 @pytest.mark.parametrize("make", [explorers.periods, explorers.superdiffusion, explorers.delivery])
 def test_a_busy_machine_opens_on_enough_samples(make, monkeypatch):
     """No time is left for a second sample, and the first is allowed all that it needs."""
-    monkeypatch.setattr(explorers.panel, "_SAMPLING_SECONDS", 1e-6)
-    monkeypatch.setattr(explorers.panel, "_MOST_PATIENCE", 1e8)
+    monkeypatch.setattr(timing, "SAMPLING_SECONDS", 1e-6)
+    monkeypatch.setattr(timing, "MOST_PATIENCE", 1e8)
     panel = make()
     assert panel.data.attrs["count"] >= 256
     if make is explorers.superdiffusion:
@@ -348,6 +349,21 @@ def test_only_a_refusal_is_shown_as_the_reason_for_no_picture(monkeypatch):
     with pytest.raises(ValueError, match="a fault"):
         panel.controls["d"].value = 5
     assert "out of date" in status(panel)
+
+
+def test_each_view_is_a_panel_with_the_view_s_parameters_and_help():
+    assert {make.__name__ for make in PANELS} <= set(views.names()) <= set(dir(explorers))
+    for name in views.names():
+        make, view = getattr(explorers, name), views.find(name)
+        assert inspect.signature(make).parameters == inspect.signature(view).parameters
+        assert inspect.getdoc(make) == inspect.getdoc(view)
+    assert not hasattr(explorers, "no_such_view") and "View" not in explorers.__all__
+
+
+def test_a_view_that_does_not_label_its_curves_is_told_how(monkeypatch):
+    monkeypatch.setattr(views.find("theory"), "draw", lambda _, figure, curves: figure.subplots())
+    with pytest.raises(ValueError, match=r"\*\*curve\.line"):
+        explorers.theory()
 
 
 def test_savefig(tmp_path):

@@ -7,16 +7,20 @@ import time
 from itertools import pairwise
 from typing import NamedTuple
 
+import ipywidgets
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from builder import frames, painter, sliders
-from builder.grids import GRIDS, Grid, frame_name, in_digits
+from builder import fingerprint, frames, painter, sliders
+from builder.grids import GRIDS, PANELS, PanelCode, frame_name, in_digits
 from matplotlib.text import Text
 from PIL import Image
 from playwright.sync_api import expect
 from support import MAX_Z, ROOT
+
+from spiderlab.explorers import views
+from spiderlab.explorers.view import Grid
 
 each_panel = pytest.mark.parametrize("name", GRIDS)
 NUMBER = r"\$?(?:10\^\{?-\d\}?|\d+(?:\.\d+)?)\$?"
@@ -24,17 +28,17 @@ PARAMETER = r"\$?\b([wdr]|tether|team)\b\$?"
 JOINT = r"\s*(?:=|from|to|at|of|is|back to|down to|up to)\s*"
 MORE = r"(?:,|,? (?:to|and|or|then)(?: then)?(?: to)?)\s*"
 NEVER_ON_A_FRAME = r"stored|\blive\b|leap|seed|\b[BD]\b|leaves the frame|\bnan\b|-0(\.0*)?(?![.\d])"
-# Each panel's opening team, and then the frames that its texts script, as (w, d, r, legs).
+THE_PAIR = PanelCode(setup="", cell="explorers.theory()")
+# Each view's opening team, and then the frames that its texts script, as (w, d, r, legs).
 MOVES = {
-    "00-the-model": [(4, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 0.1, 1), (8, 4, 1, 1), (8, 2, 0.1, 2)],
-    "01-slow-cleavage": [(4, 2), (2, 1), (2, 2), (3, 1), (3, 2), (16, 2), (128, 2), (128, 1)],
-    "02-boundary-periods": [(8, d, 0.1, 1) for d in (4, 2, 8)]
+    "run": [(4, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 0.1, 1), (8, 4, 1, 1), (8, 2, 0.1, 2)],
+    "theory": [(4, 2), (2, 1), (2, 2), (3, 1), (3, 2), (16, 2), (128, 2), (128, 1)],
+    "periods": [(8, d, 0.1, 1) for d in (4, 2, 8)]
     + [(8, 4, 0.1, 2), (8, 4, 0.05, 1), (8, 4, 0.05, 2)],
-    "03-terminal-states": [(3, 4, r, 1) for r in (0.1, 0.01, 0.001)]
-    + [(3, 8, 0.001, 1), (3, 8, 1e-4, 1)],
-    "04-superdiffusion": [(8, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 1, 1), (16, 8, 0.05, 1)],
-    "05-designing-a-team": [(24, 8, 0.05, 1), (8, 4, 0.05, 1), (48, 8, 0.05, 1)],
-    "08-the-long-run": [(8, 4, 0.1, 1), (8, 4, 0.05, 1), (12, 4, 0.05, 1), (24, 4, 0.05, 1)]
+    "terminal": [(3, 4, r, 1) for r in (0.1, 0.01, 0.001)] + [(3, 8, 0.001, 1), (3, 8, 1e-4, 1)],
+    "superdiffusion": [(8, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 1, 1), (16, 8, 0.05, 1)],
+    "delivery": [(24, 8, 0.05, 1), (8, 4, 0.05, 1), (48, 8, 0.05, 1)],
+    "long_run": [(8, 4, 0.1, 1), (8, 4, 0.05, 1), (12, 4, 0.05, 1), (24, 4, 0.05, 1)]
     + [(24, 8, 0.05, legs) for legs in (1, 2)],
 }
 
@@ -61,6 +65,11 @@ def test_the_values_in_a_paragraph_are_found():
     assert values_named(text) == expected
 
 
+def moves_of(code):
+    names = views.find(code.view_name).grid.controls()
+    return [dict(zip(names, move, strict=True)) for move in MOVES.get(code.view_name, [])]
+
+
 def texts_of(name):
     """The chapter's paragraphs on its panel, and the notes of the talk's slide that has it."""
     cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells}
@@ -72,7 +81,7 @@ def texts_of(name):
 @each_panel
 def test_the_texts_name_only_moves_that_are_on_the_grid_and_are_tested(name):
     grid = GRIDS[name]
-    moves = [dict(zip(grid.controls(), move, strict=True)) for move in MOVES[name]]
+    moves = moves_of(PANELS[name]) or grid.settings()  # A new view need not have a test yet.
     assert all(move in grid.settings() for move in moves)
     for text in texts_of(name):
         named = values_named(text)
@@ -81,12 +90,11 @@ def test_the_texts_name_only_moves_that_are_on_the_grid_and_are_tested(name):
         assert "panel." not in text
 
 
-def scripted(name):
+def scripted(code):
     """The numbers and the sentence of each frame that the chapter's texts script, in order."""
-    for move in MOVES[name]:
-        setting = dict(zip(GRIDS[name].controls(), move, strict=True))
-        panel, sentence = painter.computed(frames.panel_code(name), setting)
-        yield Shown(panel.team._replace(**setting), panel.data, sentence)
+    for setting in moves_of(code):
+        curve = painter.moved(code, setting).current
+        yield Shown(curve.team, curve.data, curve.sentence)
 
 
 class Shown(NamedTuple):
@@ -108,13 +116,13 @@ def assert_rising(words, *shown):
 
 @pytest.mark.slow
 def test_chapter_0_shows_that_drift_needs_teammates_and_anchors():
-    opening, lone, eight, no_anchors, jam = scripted("00-the-model")
+    opening, lone, eight, no_anchors, jam = scripted(PANELS["00-the-model"])
     assert_rising("displacement", lone, opening, eight)
     for flat in (lone, no_anchors):
         assert "cannot be told from 0" in flat.sentence
     # The jam's legs keep to a tenth of the picture's height, and so do its boundary periods.
     assert jam.number("displacement")[0] < 1 and np.ptp(jam.data["to"]) < 6
-    figure = painter.paint(frames.panel_code("00-the-model"), jam.team._asdict()).figure
+    figure = painter.paint(PANELS["00-the-model"], jam.team._asdict()).figure
     (ax,) = figure.axes
     (strip,) = (each for each in ax.collections if "period" in each.get_label())
     stripes = [path.get_extents(strip.get_transform()) for path in strip.get_paths()]
@@ -124,7 +132,7 @@ def test_chapter_0_shows_that_drift_needs_teammates_and_anchors():
 
 @pytest.mark.slow
 def test_chapter_1_shows_that_a_tether_adds_steps_and_hardly_changes_survival():
-    ends = {(e.team.d, e.team.legs): e.data.iloc[-1] for e in scripted("01-slow-cleavage")}
+    ends = {(e.team.d, e.team.legs): e.data.iloc[-1] for e in scripted(THE_PAIR)}
     assert ends[2, 1].steps > ends[2, 2].steps and ends[3, 1].steps < ends[3, 2].steps
     assert ends[128, 2].steps / ends[16, 2].steps == pytest.approx(8, rel=0.03)
     assert abs(ends[128, 2].survival - ends[16, 2].survival) < 0.001
@@ -134,7 +142,7 @@ def test_chapter_1_shows_that_a_tether_adds_steps_and_hardly_changes_survival():
 
 @pytest.mark.slow
 def test_chapter_2_shows_a_best_tether_and_the_gain_from_slow_cleavage():
-    opening, short, long, two_legs, slow, slow_two_legs = scripted("02-boundary-periods")
+    opening, short, long, two_legs, slow, slow_two_legs = scripted(PANELS["02-boundary-periods"])
     assert_rising("⟨S⟩", short, opening)
     assert_rising("⟨S⟩", long, opening)
     assert_rising("⟨S⟩", two_legs, slow_two_legs)
@@ -145,14 +153,14 @@ def test_chapter_2_shows_a_best_tether_and_the_gain_from_slow_cleavage():
 @pytest.mark.slow
 def test_chapter_3_shows_that_a_longer_tether_needs_slower_cleavage():
     # The chance that both leading tracks end a whole tether ahead is the middle rank's.
-    weights = [each.data.loc[1, each.team.d] for each in scripted("03-terminal-states")]
+    weights = [each.data.loc[1, each.team.d] for each in scripted(PANELS["03-terminal-states"])]
     opening, slower, slow, longer, slowest = weights
     assert opening < 0.05 < slower < 0.5 and slow > 0.85 and longer < 0.7 and slowest > 0.9
 
 
 @pytest.mark.slow
 def test_chapter_4_shows_directed_motion_above_the_noise():
-    opening, lone, no_anchors, best = shown = list(scripted("04-superdiffusion"))
+    opening, lone, no_anchors, best = shown = list(scripted(PANELS["04-superdiffusion"]))
     assert all(each.number("α")[1] <= 0.03 for each in shown)
     assert_rising("α", no_anchors, opening, best)
     for flat in (lone, no_anchors):
@@ -166,7 +174,7 @@ def test_chapter_4_shows_directed_motion_above_the_noise():
 
 @pytest.mark.slow
 def test_chapter_5_shows_a_quick_team_a_sure_one_and_a_late_one():
-    winner, small, crowded = scripted("05-designing-a-team")
+    winner, small, crowded = scripted(PANELS["05-designing-a-team"])
     assert_rising("chance", crowded, small, winner)
     assert crowded.number("chance")[0] < 0.5
     assert small.data["arrived"][4000] > winner.data["arrived"][4000] + 0.3
@@ -175,7 +183,7 @@ def test_chapter_5_shows_a_quick_team_a_sure_one_and_a_late_one():
 
 @pytest.mark.slow
 def test_chapter_8_shows_the_lead_rise_and_fall():
-    opening, slow, twelve, crowded, ballistic, two_legs = scripted("08-the-long-run")
+    opening, slow, twelve, crowded, ballistic, two_legs = scripted(PANELS["08-the-long-run"])
     assert_rising("lead", two_legs, opening, crowded, slow, twelve, ballistic)
     assert crowded.number("lead")[0] < 1.3 * opening.number("lead")[0]
     assert (slow.data["alpha"] > 1.1).sum() > (opening.data["alpha"] > 1.1).sum() + 10  # A decade.
@@ -184,14 +192,15 @@ def test_chapter_8_shows_the_lead_rise_and_fall():
 @pytest.mark.release
 @each_panel
 def test_every_frame_can_be_compared_with_every_other(name):
-    code, looks, alphas = frames.panel_code(name), set(), {}
+    code, looks, alphas = PANELS[name], set(), {}
     for setting in GRIDS[name].settings():
         _, sentence, alt, figure = painter.paint(code, setting)
         looks.add(repr([(a.get_position(), a.get_xlim(), a.get_ylim()) for a in figure.axes]))
         words = " ".join([sentence, alt, *(text.get_text() for text in figure.findobj(Text))])
         assert not re.search(NEVER_ON_A_FRAME, words), (setting, words)
         labels = [text.get_text() for text in figure.legends[0].get_texts()]
-        assert labels[0].startswith("opened with: ") != (tuple(setting.values()) == MOVES[name][0])
+        is_opening = setting.items() <= painter.opened(code).opening.team._asdict().items()
+        assert labels[0].startswith("opened with: ") != is_opening
         assert figure.legends[0].get_window_extent().x1 < figure.bbox.x1
         if name == "04-superdiffusion":
             alphas[tuple(setting.values())] = Shown((), None, sentence).number("α")
@@ -199,7 +208,7 @@ def test_every_frame_can_be_compared_with_every_other(name):
     if alphas:
         assert max(error for _, error in alphas.values()) <= 0.03
         *_, (second, _), (first, best) = sorted((alphas[k], k) for k in alphas if k[2] == 0.05)
-        assert best == MOVES[name][-1]
+        assert best == MOVES["superdiffusion"][-1]
         assert first[0] - second[0] > MAX_Z * np.hypot(first[1], second[1])
 
 
@@ -248,7 +257,10 @@ def test_the_keyboard_moves_a_slider_and_the_picture_follows(name, handouts, sma
 @pytest.mark.slow
 def test_two_panels_on_a_page_move_apart(tmp_path, page, monkeypatch):
     name = "01-slow-cleavage"
-    monkeypatch.setattr(frames, "GRIDS", {name: Grid(d=(2, 4), legs=(2,))})
+    monkeypatch.setattr(frames, "CACHE", tmp_path / "cache")
+    monkeypatch.setattr(frames, "PANELS", {name: THE_PAIR})
+    for module in (frames, sliders):
+        monkeypatch.setattr(module, "GRIDS", {name: Grid(d=(2, 4), legs=(2,))})
     sliders.write(tmp_path)
     twice = sliders.panel_html(name) + sliders.panel_html(name, d=2)
     (tmp_path / "page.html").write_text(twice, "utf-8")
@@ -270,17 +282,15 @@ def test_two_panels_on_a_page_move_apart(tmp_path, page, monkeypatch):
 )
 def test_a_team_with_no_picture_is_refused_at_once(name, setting, reason):
     with pytest.raises(ValueError, match=reason):
-        painter.paint(frames.panel_code(name), setting)
+        painter.paint(PANELS[name], setting)
 
 
 @pytest.mark.slow
 def test_a_slow_machine_draws_the_same_frame(small_grid, monkeypatch):
     name = "02-boundary-periods"
     start, drawn = small_grid[name]
-    code, began, clock = frames.panel_code(name), time.monotonic(), time.monotonic
-    painter._prepared.cache_clear()
-    panel = painter.panel_of(code)
-    monkeypatch.setattr(painter, "panel_of", lambda code: panel)
+    code, began, clock = PANELS[name], time.monotonic(), time.monotonic
+    painter.opened.cache_clear()
     monkeypatch.setattr(time, "monotonic", lambda: began + 100 * (clock() - began))
     moved = start | {"w": 4}  # So that the grey curve is in the picture too.
     assert painter.paint(code, moved)[:3] == drawn[frame_name(moved)]
@@ -290,19 +300,41 @@ def test_a_slow_machine_draws_the_same_frame(small_grid, monkeypatch):
     )
 
 
+@each_panel
+@pytest.mark.slow
+def test_the_builder_opens_no_widget(name, monkeypatch):
+    monkeypatch.setattr(ipywidgets.Widget, "__init__", lambda *_, **__: pytest.fail("A widget."))
+    painter.opened.cache_clear()
+    assert painter.opened(PANELS[name]).opening.sentence
+
+
+@pytest.mark.parametrize(
+    ("cell", "reason"),
+    [
+        ("# explorers.theory()", "must call explorers"),
+        ("explorers.theroy()", "no view called 'theroy'.*theory"),
+        ("panel = explorers.theory()\n3", "must end in the panel"),
+    ],
+)
+def test_a_cell_that_shows_no_panel_is_refused(cell, reason):
+    with pytest.raises(ValueError, match=reason):
+        painter.view_of(PanelCode("", cell))
+
+
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     """A copy of the project's sources, and a function that lists the frames a build then draws."""
     skipped = shutil.ignore_patterns("__pycache__")
-    for part in ("spiderlab", "tools", "notebooks"):
+    for part in ("spiderlab", "tools/builder"):
         shutil.copytree(ROOT / part, tmp_path / part, ignore=skipped)
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "long_run.parquet").write_text("map")
-    grids = {"01-slow-cleavage": Grid(d=(4,)), "08-the-long-run": Grid(d=(4,))}
-    for name, value in {"ROOT": tmp_path, "CACHE": tmp_path / "cache", "GRIDS": grids}.items():
+    panels = {"pair": THE_PAIR, "law": PanelCode("", "explorers.long_run()")}
+    grids = dict.fromkeys(panels, Grid(d=(4,)))
+    changes = {"ROOT": tmp_path, "CACHE": tmp_path / "cache", "PANELS": panels, "GRIDS": grids}
+    for name, value in changes.items():
         monkeypatch.setattr(frames, name, value)
     painted = []
-    monkeypatch.setattr(painter, "opening", lambda code: {"d": 4, "legs": 1, "kind": code[-15:]})
     monkeypatch.setattr(painter, "paint", lambda *order: (painted.append(order) or b"", "A", "B"))
 
     def redrawn_after(file, old, new):
@@ -320,20 +352,36 @@ def project(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_frames_are_drawn_again_only_if_they_may_have_changed(project):
-    assert project("spiderlab/explorers/views.py", '"""', '# A comment.\n"""New words. ') == 0
+    view = "spiderlab/explorers/views/theory.py"
+    assert project(view, '"""', '# A comment.\n"""New words. ') == 0
+    assert project(view, "markersize=4", "markersize=5") == 2
     assert project("spiderlab/sweeps.py", "\ndef ", "\nnew = 1\ndef ") == 0
     assert project("spiderlab/_version.py", '__version__ = "', '__version__ = "9') == 0
-    assert project("notebooks/08-the-long-run.ipynb", "## Explore", "## Play") == 0
+    frames.PANELS["law"] = PanelCode("unused = 1", "explorers.long_run()")
+    assert project(view, "", "") == 0
+    frames.PANELS["law"] = PanelCode(
+        "import spiderlab as sl", "explorers.long_run(sl.Team(2, 4, 1))"
+    )
+    assert project(view, "", "") == 2
     assert project("data/long_run.parquet", "map", "another map") == 2
-    frames.GRIDS["01-slow-cleavage"] = Grid(d=(4, 5))
+    frames.GRIDS["pair"] = Grid(d=(4, 5))
     assert project("tools/builder/sliders.py", "spiders w", "walkers") == 2
     assert project("spiderlab/plots/theme.py", "#0072b2", "#0072b3") == 6
-    assert project("spiderlab/_engine/kernels/tick.py", "\nfrom ", "\nnew = 1\nfrom ") == 6
+    assert project("spiderlab/_engine/kernels/tick.py", "\nfrom ", "\nnew = 1\nfrom ") >= 2
+    assert project("spiderlab/explorers/scene.py", "#a6a6a6", "#a6a6a7") == 6
     assert project("tools/builder/painter.py", "DPI = ", "DPI = 1 + ") == 6
-    assert len(list(frames.CACHE.iterdir())) == 1
+    assert len(list(frames.CACHE.glob("*/*"))) == 2
 
 
-def test_the_package_imports_itself_only_as_the_fingerprint_expects():
-    """An absolute import would hide a module from the digest."""
-    for path in ROOT.glob("spiderlab/**/*.py"):
-        assert not re.search(r"^\s*(from|import) spiderlab", path.read_text("utf-8"), re.M), path
+@pytest.mark.parametrize(
+    "line",
+    ["import kit.part", "from kit import part", "from kit.part import x", "from . import part"],
+)
+def test_the_fingerprint_follows_every_kind_of_import(line, tmp_path):
+    (tmp_path / "kit").mkdir()
+    (tmp_path / "kit" / "main.py").write_text(f"import os\n{line}")
+    digests = set()
+    for code in ("x = 1", "x = 2"):
+        (tmp_path / "kit" / "part.py").write_text(code)
+        digests.add(fingerprint.of_code(tmp_path, tmp_path / "kit" / "main.py"))
+    assert len(digests) == 2

@@ -17,8 +17,10 @@ LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
 # Twice the pixels at the same size on the page, so that figures are sharp on a projector.
 SHARP_FIGURES = "--InlineBackend.figure_formats=retina"
 # With this much time, a panel's stored picture has its full sample on a slow machine too.
-FULL_PANELS = "--IPKernelApp.code_to_run=import spiderlab.explorers.panel as _panel\n"
-FULL_PANELS += "_panel._SAMPLING_SECONDS = 60"
+FULL_PANELS = (
+    "--IPKernelApp.code_to_run="
+    "import spiderlab.explorers.timing; spiderlab.explorers.timing.SAMPLING_SECONDS = 60"
+)
 STILL_OF_A_STAGE = re.compile(r'class="spiderlab-stage".*?image/png;base64,([^"]+)', re.DOTALL)
 
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..plots.logs import Log
-from .picture import Picture, render
+from .picture import Picture
+from .rendering import render
 
 _FRAMES = 200
 
@@ -21,7 +22,7 @@ def frame(events: pd.DataFrame, time: float) -> bytes:
         figure.subplots_adjust(left=0.06, right=0.85, bottom=0.62 / height, top=1 - 0.4 / height)
         plots.snapshot(events, time, figure.subplots())
 
-    return render(draw)
+    return render(draw).content
 
 
 def animation(events: pd.DataFrame) -> Picture:

@@ -1,35 +1,85 @@
-"""The sliders and menus of the panels. Each checks its first value, which a widget would clip."""
+"""Descriptions of the panels' controls. They are plain data, from which Panel makes widgets.
 
-from typing import Any
+The functions check each opening value, because a widget would clip it in silence.
+"""
 
-import ipywidgets as widgets
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from .. import _checks
 from ..team import Team, checked
 
 
-def slider(name: str, value: Any, low: int, high: int, label: str, step: int = 1) -> Any:
+class Slider(NamedTuple):
     """A slider of whole numbers."""
-    value = _checks.whole(name, value, low, high)
-    return widgets.IntSlider(value, low, high, step, description=label)
+
+    label: str
+    value: int
+    low: int
+    high: int
+    step: int = 1
+    shows_value: bool = True
 
 
-def box(name: str, value: Any, low: float, high: float, label: str) -> Any:
+class RateSlider(NamedTuple):
+    """A logarithmic slider, which reaches from 1 down through so many powers of ten."""
+
+    label: str
+    value: float
+    decades: int
+
+
+class ListSlider(NamedTuple):
+    """A slider whose values need not be evenly spaced."""
+
+    label: str
+    value: Any
+    options: Sequence[Any]
+
+
+class Menu(NamedTuple):
+    """A menu. An option is a value, or a pair of a text and a value."""
+
+    label: str
+    value: Any
+    options: Sequence[Any]
+
+
+class Box(NamedTuple):
     """A box to type a number in."""
-    value = _checks.real(name, value, low, high)
-    return widgets.BoundedFloatText(value, min=low, max=high, description=label)
+
+    label: str
+    value: float
+    low: float
+    high: float
 
 
-def for_team(team: Team, most_w: int = 16, decades_of_r: int = 3) -> dict[str, Any]:
+Control = Slider | RateSlider | ListSlider | Menu | Box
+
+
+def slider(name: str, value: Any, low: int, high: int, label: str, step: int = 1) -> Slider:
+    """A slider that opens at the value of the user's argument `name`."""
+    return Slider(label, _checks.whole(name, value, low, high), low, high, step)
+
+
+def box(name: str, value: Any, low: float, high: float, label: str) -> Box:
+    """A box that opens with the value of the user's argument `name`."""
+    return Box(label, float(_checks.real(name, value, low, high)), low, high)
+
+
+def for_legs(team: Team) -> Menu:
+    return Menu("legs", team.legs, [1, 2])
+
+
+def for_team(team: Team, most_w: int = 16, decades_of_r: int = 3) -> dict[str, Control]:
     """A control for each of a team's five parameters, under that parameter's name."""
     r = _checks.real("r", checked(team).r, 1 / 10**decades_of_r, 1)
-    # Ten steps a decade, which round to 0.01, 0.013, 0.016, 0.02 … 0.05, 0.063, 0.079, 0.1.
-    decades = {"min": -decades_of_r, "max": 0, "step": 0.1}
-    rules = [("may rebind", True), ("must move if it can", False)]
     return {
         "w": slider("w", team.w, 1, most_w, "spiders w"),
         "d": slider("d", team.d, 1, 16, "tether d"),
-        "r": widgets.FloatLogSlider(r, description="rate r", readout_format=".2g", **decades),
-        "legs": widgets.Dropdown(options=[1, 2], value=team.legs, description="legs"),
-        "rebind": widgets.Dropdown(options=rules, value=team.rebind, description="a leg"),
+        "r": RateSlider("rate r", r, decades_of_r),
+        "legs": for_legs(team),
+        "rebind": Menu(
+            "a leg", team.rebind, [("may rebind", True), ("must move if it can", False)]
+        ),
     }

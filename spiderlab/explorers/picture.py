@@ -1,39 +1,16 @@
 """Controls above a picture that is redrawn in place, and that a saved notebook keeps."""
 
 import base64
-import io
 import secrets
-from collections.abc import Callable
 
 import ipywidgets as widgets
-import matplotlib as mpl
 from IPython.display import DisplayHandle, display
-from matplotlib.figure import Figure
-
-from ..plots.theme import THEME
 
 # JupyterLab does not save widgets, and a reopened notebook shows an error in their place. Hide it.
 _HIDE_DEAD_WIDGET = (
     ".jp-OutputArea:has(.spiderlab-still) .jp-OutputArea-output.jupyter-widgets:not(:has(*))"
     "{display: none}"
 )
-
-
-def render(
-    draw: Callable[[Figure], object], width: float = 10.5, kind: str = "png", dpi: int = 85
-) -> bytes:
-    """The bytes of a picture, `width` inches wide. `draw` sets its height and its margins.
-
-    It is drawn outside pyplot, so that no figure is left open or shown twice.
-    """
-    content = io.BytesIO()
-    with mpl.rc_context(THEME | {"axes.titlelocation": "left"}):
-        # Fixed margins hold the axes still from one picture to the next, and halve the time.
-        figure = Figure((width, 4), layout="none")  # type: ignore[arg-type]
-        figure.subplots_adjust(right=0.98, wspace=0.32)
-        draw(figure)
-        figure.savefig(content, format=kind, dpi=dpi, facecolor="auto")
-    return content.getvalue()
 
 
 class Picture(widgets.VBox):

@@ -24,23 +24,26 @@ def _module(path: Path) -> Path | None:
     return next((file for file in candidates if file.is_file()), None)
 
 
-def _imported(path: Path, tree: ast.Module) -> Iterator[Path]:
-    """The files that a module imports from its own package, which it always does relatively."""
+def _imported(root: Path, path: Path, tree: ast.Module) -> Iterator[Path | None]:
+    """The file of each module that this one imports, or None if it is not under `root`."""
     for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+        if isinstance(node, ast.Import):
             for alias in node.names:
-                if file := _module(base / alias.name) or _module(base):
-                    yield file
+                yield _module(root.joinpath(*alias.name.split(".")))
+        elif isinstance(node, ast.ImportFrom):
+            start = path.parents[node.level - 1] if node.level else root
+            base = start.joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                yield _module(base / alias.name) or _module(base)
 
 
-def of_code(*paths: Path) -> str:
-    """A digest of these files and of all that they import relatively, however indirectly."""
+def of_code(root: Path, *paths: Path) -> str:
+    """A digest of these files, and of all under `root` that they import, however indirectly."""
     waiting, code = list(paths), {}
     while waiting:
         path = waiting.pop()
         if path not in code and path.name != _IGNORED:
             tree = _code(path)
             code[path] = ast.unparse(tree)
-            waiting += _imported(path, tree)
+            waiting += filter(None, _imported(root, path, tree))
     return hashlib.sha256(repr(sorted(code.values())).encode()).hexdigest()

@@ -13,17 +13,17 @@ from typing import Any, NamedTuple
 
 import loky
 
-from . import fingerprint
-from .grids import GRIDS, Setting, frame_name
+from spiderlab.explorers.view import Setting, View
+
+from . import fingerprint, painter
+from .grids import GRIDS, PANELS, PanelCode, frame_name
 
 ROOT = Path(__file__).resolve().parents[2]
 CACHE = ROOT / "build" / "frames"
 # "small" has each panel's first frame and one step of its first slider, for a quick look or a test.
 GRID_SIZES = ("full", "small", "none")
-_CODE = ("spiderlab/explorers/views.py", "tools/builder/painter.py")
 _LIBRARIES = ("matplotlib", "seaborn", "pillow")
-_DATA = {"08-the-long-run": "data/long_run.parquet"}
-_FRAMES_WORTH_A_WORKER = 30
+_FRAMES_WORTH_A_WORKER = 30  # Fewer would not repay the time that a worker takes to start.
 
 
 class Frame(NamedTuple):
@@ -35,28 +35,24 @@ class Frame(NamedTuple):
 class Order(NamedTuple):
     """A frame to draw, and the file that keeps it."""
 
-    code: str
+    code: PanelCode
     setting: Setting
     file: Path
-
-
-def panel_code(chapter: str) -> str:
-    """The chapter's first code cell, followed by the cell that shows its panel."""
-    # Not with nbformat, which each worker would take seconds to import.
-    cells = json.loads((ROOT / "notebooks" / f"{chapter}.ipynb").read_bytes())["cells"]
-    code = {cell["id"]: "".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"}
-    return f"{next(iter(code.values()))}\n{code['panel']}"
 
 
 def _digest(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _folder() -> Path:
-    """Where the frames of today's drawing and sampling code are kept. Older ones are deleted."""
-    code = fingerprint.of_code(*(ROOT / name for name in _CODE))
-    folder = CACHE / _digest(code, *map(version, _LIBRARIES))
-    for other in set(CACHE.glob("*")) - {folder}:
+def _folder(chapter: str, view: View) -> Path:
+    """Where this chapter's frames are kept. Those of older code, data or settings are deleted."""
+    view_file = ROOT / "spiderlab" / "explorers" / "views" / f"{PANELS[chapter].view_name}.py"
+    code = fingerprint.of_code(ROOT, view_file, ROOT / "tools" / "builder" / "painter.py")
+    libraries = [version(name) for name in _LIBRARIES]
+    data = [(ROOT / "data" / f"{name}.parquet").read_bytes() for name in view.datasets]
+    # Every frame shows the opening team too.
+    folder = CACHE / chapter / _digest(code, libraries, data, view.team, view.opening())
+    for other in set(folder.parent.glob("*")) - {folder}:
         shutil.rmtree(other, ignore_errors=True)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
@@ -76,18 +72,7 @@ def _keep(file: Path, content: Any) -> None:
     partial.replace(file)
 
 
-def _opening(code: str, folder: Path) -> dict[str, Any]:
-    file = folder / f"{_digest(code)}.json"
-    if (opening := _read(file)) is None:
-        from . import painter  # Only now, as a build with nothing to draw can save those seconds.
-
-        _keep(file, opening := painter.opening(code))
-    return dict(opening)
-
-
 def _paint(order: Order) -> None:
-    from . import painter
-
     picture, sentence, alt, *_ = painter.paint(order.code, order.setting)
     _keep(order.file, [base64.b64encode(picture).decode(), sentence, alt])
 
@@ -116,10 +101,12 @@ def _paint_all(orders: list[Order]) -> None:
 def _settings(chapter: str, start: Setting, size: str) -> list[Setting]:
     grid = GRIDS[chapter]
     if start not in grid.settings():
-        raise ValueError(f"The panel of {chapter} opens at {start}. Add that to builder/grids.py.")
+        raise ValueError(f"The panel of {chapter} opens at {start}. Add that to its view's grid.")
     if size == "small":
         name, values = next(iter(grid.controls().items()))
-        return [start, start | {name: values[abs(values.index(start[name]) - 1)]}]
+        place = values.index(start[name])
+        neighbour = values[place - 1] if place > 0 else values[1]
+        return [start, start | {name: neighbour}]
     return grid.settings() if size == "full" else []
 
 
@@ -127,18 +114,15 @@ def draw(size: str = "full") -> dict[str, tuple[Setting, dict[str, Frame]]]:
     """For each chapter with a panel, the setting that it opens with, and its frames by name."""
     if size not in GRID_SIZES:
         raise ValueError(f"grid must be one of {GRID_SIZES}, not {size!r}")
-    folder, starts, orders = _folder(), {}, {}
+    starts, orders = {}, {}
     for chapter, grid in GRIDS.items():
-        code = panel_code(chapter)
-        opening = _opening(code, folder)
-        starts[chapter] = {name: opening[name] for name in grid.controls()}
-        fixed = sorted(opening.items())  # Every frame shows the opening team too.
-        data = _digest((ROOT / _DATA[chapter]).read_bytes()) if chapter in _DATA else ""
+        view = painter.view_of(PANELS[chapter])
+        folder = _folder(chapter, view)
+        opening_team = view.team_at(view.opening())
+        starts[chapter] = {name: getattr(opening_team, name) for name in grid.controls()}
         for setting in _settings(chapter, starts[chapter], size):
             name = frame_name(setting)
-            orders[chapter, name] = Order(
-                code, setting, folder / f"{_digest(fixed, data, name)}.json"
-            )
+            orders[chapter, name] = Order(PANELS[chapter], setting, folder / f"{name}.json")
 
     missing = [order for order in orders.values() if _read(order.file) is None]
     kept = len(orders) - len(missing)

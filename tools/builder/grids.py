@@ -1,38 +1,45 @@
-"""The teams that each chapter's panel offers where there is no kernel: in the book, on slides."""
+"""Which chapter shows which panel, and the teams that it offers in the book and on slides."""
 
-from itertools import product
+import json
+import re
+from pathlib import Path
 from typing import NamedTuple
 
-Setting = dict[str, float]  # A value for each control of a panel.
+from spiderlab.explorers import views
+from spiderlab.explorers.view import Setting
+
+NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 
 
-class Grid(NamedTuple):
-    """The values of each control. A panel has no control for a parameter with no values."""
+class PanelCode(NamedTuple):
+    """The code with which a chapter opens its panel."""
 
-    w: tuple[int, ...] = ()
-    d: tuple[int, ...] = ()
-    r: tuple[float, ...] = ()
-    legs: tuple[int, ...] = (1, 2)
+    setup: str  # The chapter's first code cell.
+    cell: str  # The cell whose id is "panel".
 
-    def controls(self) -> dict[str, tuple[float, ...]]:
-        return {name: values for name, values in self._asdict().items() if values}
-
-    def settings(self) -> list[Setting]:
-        controls = self.controls()
-        return [dict(zip(controls, values, strict=True)) for values in product(*controls.values())]
+    @property
+    def view_name(self) -> str:
+        calls = re.findall(r"^[^#\n]*\bexplorers\.(\w+)\(", self.cell, re.MULTILINE)
+        if len(calls) != 1:
+            raise ValueError(f"The cell `panel` must call explorers.NAME(…) once:\n{self.cell}")
+        return str(calls[0])
 
 
-# Every team on a grid has a picture, within the limits that its panel gives the axes.
-GRIDS = {
-    "00-the-model": Grid(w=(1, 2, 4, 8), d=(2, 4, 8), r=(0.02, 0.1, 0.3, 1)),
-    "01-slow-cleavage": Grid(d=(2, 3, 4, 5, 6, 8, 12, 16, 32, 64, 128)),
-    "02-boundary-periods": Grid(w=(1, 2, 4, 8), d=(2, 3, 4, 8), r=(0.05, 0.1, 0.5)),
-    "03-terminal-states": Grid(w=(2, 3), d=(2, 4, 8), r=(1e-5, 1e-4, 0.001, 0.01, 0.1)),
-    "04-superdiffusion": Grid(w=(1, 2, 4, 8, 16), d=(2, 4, 8), r=(0.05, 0.1, 1)),
-    "05-designing-a-team": Grid(w=(4, 8, 16, 24, 48), d=(4, 8, 12), r=(0.02, 0.05, 0.1)),
-    # All but six are on the long-run map. Those six are crowded, and are simulated.
-    "08-the-long-run": Grid(w=(1, 2, 4, 8, 12, 16, 24), d=(4, 6, 8), r=(0.05, 0.1)),
-}
+def _panels() -> dict[str, PanelCode]:
+    panels = {}
+    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
+        cells = json.loads(path.read_bytes())["cells"]
+        code = {
+            each["id"]: "".join(each["source"]) for each in cells if each["cell_type"] == "code"
+        }
+        if "panel" in code:
+            panels[path.stem] = PanelCode(setup=next(iter(code.values())), cell=code["panel"])
+    return panels
+
+
+# Both are by chapter, and hold only the chapters that have a panel.
+PANELS = _panels()
+GRIDS = {chapter: views.find(code.view_name).grid for chapter, code in PANELS.items()}
 
 
 def in_digits(value: float) -> str:
