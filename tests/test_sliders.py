@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builder import fingerprint, frames, painter, sliders
-from builder.grids import GRIDS, PANELS, PanelCode, frame_name, in_digits
+from builder.grids import GRIDS, PANELS, PanelCode, frame_name, in_digits, scripted_settings
 from matplotlib.text import Text
 from PIL import Image
 from playwright.sync_api import expect
@@ -29,18 +29,6 @@ JOINT = r"\s*(?:=|from|to|at|of|is|back to|down to|up to)\s*"
 MORE = r"(?:,|,? (?:to|and|or|then)(?: then)?(?: to)?)\s*"
 NEVER_ON_A_FRAME = r"stored|\blive\b|leap|seed|\b[BD]\b|leaves the frame|\bnan\b|-0(\.0*)?(?![.\d])"
 THE_PAIR = PanelCode(setup="", cell="explorers.theory()")
-# Each view's opening team, and then the frames that its texts script, as (w, d, r, legs).
-MOVES = {
-    "run": [(4, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 0.1, 1), (8, 4, 1, 1), (8, 2, 0.1, 2)],
-    "theory": [(4, 2), (2, 1), (2, 2), (3, 1), (3, 2), (16, 2), (128, 2), (128, 1)],
-    "periods": [(8, d, 0.1, 1) for d in (4, 2, 8)]
-    + [(8, 4, 0.1, 2), (8, 4, 0.05, 1), (8, 4, 0.05, 2)],
-    "terminal": [(3, 4, r, 1) for r in (0.1, 0.01, 0.001)] + [(3, 8, 0.001, 1), (3, 8, 1e-4, 1)],
-    "superdiffusion": [(8, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 1, 1), (16, 8, 0.05, 1)],
-    "delivery": [(24, 8, 0.05, 1), (8, 4, 0.05, 1), (48, 8, 0.05, 1)],
-    "long_run": [(8, 4, 0.1, 1), (8, 4, 0.05, 1), (12, 4, 0.05, 1), (24, 4, 0.05, 1)]
-    + [(24, 8, 0.05, legs) for legs in (1, 2)],
-}
 
 
 @pytest.fixture(scope="module")
@@ -65,11 +53,6 @@ def test_the_values_in_a_paragraph_are_found():
     assert values_named(text) == expected
 
 
-def moves_of(code):
-    names = views.find(code.view_name).grid.controls()
-    return [dict(zip(names, move, strict=True)) for move in MOVES.get(code.view_name, [])]
-
-
 def texts_of(name):
     """The chapter's paragraphs on its panel, and the notes of the talk's slide that has it."""
     cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells}
@@ -81,7 +64,7 @@ def texts_of(name):
 @each_panel
 def test_the_texts_name_only_moves_that_are_on_the_grid_and_are_tested(name):
     grid = GRIDS[name]
-    moves = moves_of(PANELS[name]) or grid.settings()  # A new view need not have a test yet.
+    moves = scripted_settings(name) or grid.settings()  # A new view need not have a test yet.
     assert all(move in grid.settings() for move in moves)
     for text in texts_of(name):
         named = values_named(text)
@@ -92,7 +75,8 @@ def test_the_texts_name_only_moves_that_are_on_the_grid_and_are_tested(name):
 
 def scripted(code):
     """The numbers and the sentence of each frame that the chapter's texts script, in order."""
-    for setting in moves_of(code):
+    view = views.find(code.view_name)
+    for setting in map(view.grid.named, view.moves):
         curve = painter.moved(code, setting).current
         yield Shown(curve.team, curve.data, curve.sentence)
 
@@ -208,7 +192,7 @@ def test_every_frame_can_be_compared_with_every_other(name):
     if alphas:
         assert max(error for _, error in alphas.values()) <= 0.03
         *_, (second, _), (first, best) = sorted((alphas[k], k) for k in alphas if k[2] == 0.05)
-        assert best == MOVES["superdiffusion"][-1]
+        assert best == views.find("superdiffusion").moves[-1]
         assert first[0] - second[0] > MAX_Z * np.hypot(first[1], second[1])
 
 

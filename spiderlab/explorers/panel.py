@@ -188,6 +188,7 @@ class Panel(Picture):
         view = self._view
         sample = partial(view.sample, team, setting=self._setting())
         is_patient = self._is_opening or view.has_bounded_cost
+        view.prepare(team)
         try:
             if solved := view.solve(team, self._effort):
                 return solved

@@ -34,9 +34,12 @@ class Grid(NamedTuple):
     def controls(self) -> dict[str, tuple[float, ...]]:
         return {name: values for name, values in self._asdict().items() if values}
 
+    def named(self, values: tuple[float, ...]) -> Setting:
+        """The setting that has these values, one for each control in the order w, d, r, legs."""
+        return dict(zip(self.controls(), values, strict=True))
+
     def settings(self) -> list[Setting]:
-        controls = self.controls()
-        return [dict(zip(controls, values, strict=True)) for values in product(*controls.values())]
+        return [self.named(values) for values in product(*self.controls().values())]
 
 
 class View(ABC):
@@ -47,6 +50,9 @@ class View(ABC):
 
     # The teams that get a frame, which is a picture drawn ahead for the book and the slides.
     grid: Grid
+    # The opening team, and then those that its chapter and talk tell the reader to try, each as
+    # (w, d, r, legs). The tests check these frames, and a deck's PDF has a page for each.
+    moves: tuple[tuple[float, ...], ...] = ()
     # What the axes show. Each picture's alternative text begins with it.
     shows: str
     # What `compute` counts, such as "traces". It is empty if nothing is averaged.
@@ -78,6 +84,10 @@ class View(ABC):
     @abstractmethod
     def describe(self, curve: Curve) -> str:
         """What this curve shows, to end the sentence "For w = 8, d = 4, …"."""
+
+    def prepare(self, team: Team) -> None:
+        """Do and remember any slow work that `compute` needs, before the time limit begins."""
+        return
 
     def solve(self, team: Team, effort: int) -> Result | None:
         """An answer that needs no sampling, if one can be had in `effort` moments."""

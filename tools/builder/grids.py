@@ -42,6 +42,12 @@ PANELS = _panels()
 GRIDS = {chapter: views.find(code.view_name).grid for chapter, code in PANELS.items()}
 
 
+def scripted_settings(chapter: str) -> list[Setting]:
+    """The opening team of a chapter's panel, and then those that its texts compare."""
+    view = views.find(PANELS[chapter].view_name)
+    return [view.grid.named(move) for move in view.moves]
+
+
 def in_digits(value: float) -> str:
     """A value as the sliders show it: 0.00001, and not 1e-05."""
     return f"{value:.10f}".rstrip("0").rstrip(".")

@@ -51,6 +51,7 @@ class Delivery(View):
     """
 
     grid = Grid(w=(4, 8, 16, 24, 48), d=(4, 8, 12), r=(0.02, 0.05, 0.1))
+    moves = ((24, 8, 0.05, 1), (8, 4, 0.05, 1), (48, 8, 0.05, 1))
     shows = "The chance to have arrived, against time in seconds"
     samples = "traces"
     frame_count = 2048

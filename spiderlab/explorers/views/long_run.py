@@ -50,6 +50,14 @@ class LongRunLaw(View):
 
     # All but six are on the stored map. Those six are crowded, and are simulated.
     grid = Grid(w=(1, 2, 4, 8, 12, 16, 24), d=(4, 6, 8), r=(0.05, 0.1))
+    moves = (
+        (8, 4, 0.1, 1),
+        (8, 4, 0.05, 1),
+        (12, 4, 0.05, 1),
+        (24, 4, 0.05, 1),
+        (24, 8, 0.05, 1),
+        (24, 8, 0.05, 2),
+    )
     shows = "The lead, the MSD and its exponent α against time"
     samples = "runs"
     frame_count = 512

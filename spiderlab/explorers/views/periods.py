@@ -36,6 +36,14 @@ class Periods(View):
     """
 
     grid = Grid(w=(1, 2, 4, 8), d=(2, 3, 4, 8), r=(0.05, 0.1, 0.5))
+    moves = (
+        (8, 4, 0.1, 1),
+        (8, 2, 0.1, 1),
+        (8, 8, 0.1, 1),
+        (8, 4, 0.1, 2),
+        (8, 4, 0.05, 1),
+        (8, 4, 0.05, 2),
+    )
     shows = "The chance of at least s steps in a boundary period, against s"
     samples = "periods"
     frame_count = 8192

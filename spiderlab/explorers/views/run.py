@@ -52,6 +52,7 @@ class Run(View):
     """
 
     grid = Grid(w=(1, 2, 4, 8), d=(2, 4, 8), r=(0.02, 0.1, 0.3, 1))
+    moves = ((4, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 0.1, 1), (8, 4, 1, 1), (8, 2, 0.1, 2))
     shows = "Sites against time, with the legs of one run and the mean of many"
 
     def __init__(self, team: Team = _SMALL_TEAM) -> None:

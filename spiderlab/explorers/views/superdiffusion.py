@@ -41,6 +41,7 @@ class Superdiffusion(View):
     """
 
     grid = Grid(w=(1, 2, 4, 8, 16), d=(2, 4, 8), r=(0.05, 0.1, 1))
+    moves = ((8, 4, 0.1, 1), (1, 4, 0.1, 1), (8, 4, 1, 1), (16, 8, 0.05, 1))
     shows = "The mean displacement, the MSD and its exponent α against time"
     samples = "traces"
     least_count = 1536  # With this many, the standard error of the quoted α is under 0.03.

@@ -49,6 +49,7 @@ class Terminal(View):
     """
 
     grid = Grid(w=(2, 3), d=(2, 4, 8), r=(1e-5, 1e-4, 0.001, 0.01, 0.1))
+    moves = ((3, 4, 0.1, 1), (3, 4, 0.01, 1), (3, 4, 0.001, 1), (3, 8, 0.001, 1), (3, 8, 1e-4, 1))
     shows = "The chance of each offset, and the mean offset, by rank"
     samples = "periods"
     frame_count = 8192

@@ -38,6 +38,7 @@ class Theory(View):
     """
 
     grid = Grid(d=(2, 3, 4, 5, 6, 8, 12, 16, 32, 64, 128))
+    moves = ((4, 2), (2, 1), (2, 2), (3, 1), (3, 2), (16, 2), (128, 2), (128, 1))
     shows = "A pair's state matrix, and its Π and mean steps against the tether"
 
     def __init__(self, team: Team = _PAIR) -> None:
