@@ -152,6 +152,14 @@ def test_films_that_were_read_apart_and_joined_are_refused():
         sl.msd(pd.concat(apart, axis=1))
 
 
+def test_uneven_frames_get_a_warning_from_msd_and_not_a_refusal():
+    frames = [0, 20, 41, 62, 0, 21, 41, 61]
+    spots = pd.DataFrame({"id": np.arange(8) // 4, "frame": frames, "x": frames})
+    with pytest.warns(UserWarning, match="seen at different ages"):
+        summary = sl.msd(displacements(spots, track="id", frame="frame", position="x"))
+    assert summary["msd"].dropna().to_dict() == {age: age**2 for age in frames}
+
+
 def walks(times, count):
     return sl.trajectories(sl.Team(1, 1, 1.0), count, times, seed=1)
 
