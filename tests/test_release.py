@@ -97,11 +97,27 @@ def test_the_pins_install_from_wheels_alone(version, platform):
     assert "numba==" in resolved and set(resolved.split()) <= set(PINS.split())
 
 
+def environment_with(folder, *requirements):
+    """The Python of a new environment that has the package, pytest and these requirements."""
+    run([*UV, "venv", "--python", sys.executable, folder / "env"])
+    python = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    run([*UV, "pip", "install", "--python", python, *requirements, "pytest", "-e", ROOT])
+    return python
+
+
+def test_the_reader_works_on_the_lowest_pandas_allowed(tmp_path):
+    lowest = re.search(r'"pandas>=([\d.]+)', (ROOT / "pyproject.toml").read_text("utf-8"))[1]
+    python = environment_with(tmp_path, f"pandas=={lowest}", "hypothesis", "openpyxl")
+    assert run_python("import pandas; print(pandas.__version__)", python).strip() == lowest
+    files = sorted((ROOT / "tests").glob("test_tracks*.py"))
+    plain = ["--noconftest", "-o", "addopts=", "-m", "not release", *files]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    assert " passed" in run([python, "-m", "pytest", *plain], env=environment)
+
+
 def test_seeds_give_their_samples_on_the_oldest_pinned_numba(tmp_path):
     oldest = min(re.findall(r"^numba==(\S+)", PINS, re.MULTILINE), key=Version)
-    run([*UV, "venv", "--python", sys.executable, tmp_path / "env"])
-    python = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
-    run([*UV, "pip", "install", "--python", python, f"numba=={oldest}", "pytest", "-e", ROOT])
+    python = environment_with(tmp_path, f"numba=={oldest}")
     assert run_python("import numba; print(numba.__version__)", python).strip() == oldest
     # Its own cache, so that this numba's kernels do not replace those of the other tests.
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
