@@ -2,11 +2,18 @@
 
 The two sides of a ratio are timed in turns, and each counts with its best time. With --large, the
 last table goes to ten times the paper's sizes, which takes some minutes more and 4 GB of memory.
+
+Two parts can be run alone. They use CPU time, so a busy machine disturbs them less.
+
+    python benchmarks/speed.py --surfaces          # tracks with ends and defects
+    python benchmarks/speed.py --against fc4e20c   # endless tracks, now and at an earlier commit
 """
 
 import _thread
+import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,7 +21,7 @@ import threading
 import time
 import timeit
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -34,11 +41,23 @@ ONE_CORE = {"seed": 1, "workers": 1, "progress": False}
 TEAMS = [sl.Team(8, 4, 0.1, legs) for legs in (1, 2)]
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma"}
 FIRST_CALL = "import spiderlab as sl; sl.trajectories(sl.Team(8, 4, 0.1), 9, [9], progress=False)"
+ROOT = Path(__file__).parent.parent
+# A process that runs each line that it is sent, and answers with the CPU seconds that it took.
+STOPWATCH = """
+import sys, time, spiderlab as sl
+print(sl.__file__, flush=True)
+for line in sys.stdin:
+    began = time.process_time()
+    eval(line)
+    print(time.process_time() - began, flush=True)
+"""
 
 
-def seconds_in_turns(*works: Callable[[], object], rounds: int = 7) -> list[float]:
+def seconds_in_turns(
+    *works: Callable[[], object], rounds: int = 7, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The best time of each, which leaves out compiling. In turns, they meet the same noise."""
-    times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
+    times = [[timeit.timeit(work, timer=clock, number=1) for work in works] for _ in range(rounds)]
     return list(np.min(times, axis=0))
 
 
@@ -72,6 +91,65 @@ def exact_stepping(label: str, target: str) -> None:
         report(f"{label}, t=10⁵, legs={team.legs}", theirs / ours, "×", target, note)
 
 
+def surfaces() -> None:
+    """The baseline has no ends or defects, so it runs for the same time on the paper's tracks."""
+    cases = [
+        ("endless, 20% defects, t=10⁵", sl.Surface(defects=0.2), 1e5, 1),
+        ("10,000 sites, 15% defects, t=10⁵", sl.Surface(10_000, 0.15), 1e5, 1),
+        ("16 sites, 15% defects, t=1,000", sl.Surface(16, 0.15), 1e3, 100),
+    ]
+    for label, surface, t, repeats in cases:
+        for team in TEAMS:
+            counts = 256 * repeats, 4 * repeats
+            ours, theirs = seconds_in_turns(
+                partial(our_traces(team, counts[0], t), surface=surface),
+                baseline_traces(team, counts[1], t),
+                clock=time.process_time,
+            )
+            ours, theirs = ours / counts[0], theirs / counts[1]
+            note = f"{ours * 1e3:.3g} ms a trace against {theirs * 1e3:.3g} ms"
+            report(f"{label}, legs={team.legs}", theirs / ours, "×", "≥ 15", note)
+
+
+@contextlib.contextmanager
+def stopwatch(folder: Path) -> Iterator[Callable[[str], float]]:
+    """A function that gives the CPU seconds of a line of code, with the package in `folder`."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", STOPWATCH], cwd=folder, **pipes) as process:
+        package = Path(process.stdout.readline().strip())
+        if not package.resolve().is_relative_to(folder.resolve()):
+            raise RuntimeError(f"Python imported {package}, and not the package in {folder}.")
+
+        def cpu_seconds(line: str) -> float:
+            print(line, file=process.stdin, flush=True)
+            return float(process.stdout.readline())
+
+        yield cpu_seconds
+
+
+def against(commit: str) -> None:
+    """The time that the samplers take on the paper's tracks, over their time at `commit`."""
+    calls = {
+        "trajectories, legs=1": "sl.trajectories(sl.Team(8, 4, 0.1), 128, [1e5]",
+        "trajectories, legs=2": "sl.trajectories(sl.Team(8, 4, 0.1, 2), 64, [1e5]",
+        "trajectories, w=80": "sl.trajectories(sl.Team(80, 8, 0.1), 64, [1e4]",
+        "trajectories, 100 times": "sl.trajectories(sl.Team(4, 3, 0.1), 8000, range(0, 1000, 10)",
+        "leaping": "sl.trajectories(sl.Team(4, 2, 0.1), 512, [1e6], method='leap'",
+        "boundary periods": "sl.boundary_periods(sl.Team(8, 4, 0.1), 50_000",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder) / "old.zip"
+        git = ["git", "archive", f"--output={archive}", "--end-of-options", commit, "spiderlab"]
+        subprocess.run(git, cwd=ROOT, check=True)
+        shutil.unpack_archive(archive, folder)
+        with stopwatch(ROOT) as now, stopwatch(Path(folder)) as then:
+            for what, call in calls.items():
+                line = f"{call}, **{ONE_CORE})"
+                new, old = np.min([(now(line), then(line)) for _ in range(15)], axis=0)
+                note = f"{new * 1e3:.0f} ms against {old * 1e3:.0f} ms"
+                report(f"{what}: time over that at {commit}", new / old, "×", "≤ 1.05", note)
+
+
 def wide_teams(label: str) -> None:
     # At r=1 every tick is a hop.
     works = [our_traces(sl.Team(w, 8, 1), 64, 2e6 / w) for w in (8, 80, 800)]
@@ -92,7 +170,7 @@ def long_run() -> None:
 
 
 def chapter_9() -> None:
-    path = Path(__file__).parent.parent / "notebooks" / "09-changing-the-rules.ipynb"
+    path = ROOT / "notebooks" / "09-changing-the-rules.ipynb"
     names: dict[str, Any] = {}
     for cell in json.loads(path.read_text("utf-8"))["cells"]:
         if "simulator" in cell["metadata"].get("tags", []):
@@ -233,11 +311,18 @@ def main() -> None:
         wide_teams(" without AVX-512")
         return
     print("| work | measured | target | |\n|---|---|---|---|", flush=True)
+    if sys.argv[1:] == ["--surfaces"]:
+        surfaces()
+        return
+    if sys.argv[1:2] == ["--against"]:
+        against(*sys.argv[2:])
+        return
     has_avx512 = LANES == 32
     exact_stepping("exact trajectories", "≥ 50" if has_avx512 else "≥ 30")
     wide_teams("")
     if has_avx512:
         python(__file__, "--avx2", **AVX2)
+    surfaces()
     leaping()
     periods()
     two_workers()
