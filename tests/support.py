@@ -41,6 +41,16 @@ def assert_mean(samples, expected, expected_error=0.0):
     assert abs(np.mean(samples) - expected) <= MAX_Z * error + 1e-12
 
 
+def assert_rare(events, chance):
+    """Check that the events have at most this chance, and that there are enough of them to tell.
+
+    Enough means that five times the chance would fail the check for nine seeds in ten.
+    """
+    most = stats.binom.isf(MIN_P, len(events), chance)
+    assert stats.binom.sf(most, len(events), 5 * chance) > 0.9, "too few trials to tell"
+    assert sum(events) <= most, f"{sum(events)} of {len(events)}"
+
+
 def _pooled(weights, least):
     """Bin numbers that join neighbouring cells until each bin has the least weight."""
     bins, number, held = [], 0, 0
