@@ -106,6 +106,8 @@ def test_a_check_tells_right_from_wrong(name, right, wrong, capsys):
     for answer in ("3.25", float("nan"), [3.25]):
         names["check_answers"](1, steps=answer)
         assert "should be one finite number" in capsys.readouterr().out
+    with pytest.raises(ValueError, match=r"asks for steps, drift, .*, not for step\."):
+        names["check_answers"](1, step=3.25)
 
 
 def test_a_check_gives_no_answer_away():
@@ -153,6 +155,32 @@ def test_the_homework_runs_with_its_solutions_filled_in(name, tmp_path, monkeypa
             capsys.readouterr()
             names["check_answers"](number, **found)
             assert capsys.readouterr().out.count(" is right.") == len(found), found
+
+
+@pytest.mark.release
+@pytest.mark.parametrize(
+    ("number", "setting", "mistakes"),
+    [
+        (1, "w=8", ["w=7", "w=9"]),
+        (1, "d=5", ["d=4", "d=6", "d=5, legs=2", "d=5, rebind=False"]),
+        (1, "r=0.1", ["r=0.09", "r=0.11"]),
+        (2, '"w": 3', ['"w": 2', '"w": 4']),
+        (2, '"d": 4', ['"d": 3', '"d": 5', '"d": 4, "legs": 2']),
+        (2, '"r": 0.1', ['"r": 0.05', '"r": 0.2']),
+    ],
+)
+def test_chapter_6_fails_a_student_who_simulates_a_nearby_team(number, setting, mistakes, capsys):
+    chapter = CHAPTERS["06-your-own-study"]
+    exercise = homework.exercises(chapter)[number - 1]
+    set_up = [cell.source for cell in homework.notebook(chapter).cells if "set-up" in cell.id]
+    (solution,) = python_blocks(exercise.solution)
+    for mistake in mistakes:
+        with matplotlib.rc_context():
+            exec("\n".join([*set_up, solution.replace(setting, mistake)]), names := {})
+        found = {answer.name: names[answer.name] for answer in exercise.answers()}
+        capsys.readouterr()
+        names["check_answers"](number, **found)
+        assert "is not right yet" in capsys.readouterr().out, (mistake, found)
 
 
 def words_of(text):

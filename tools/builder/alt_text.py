@@ -30,7 +30,8 @@ def check(chapters: dict[str, NotebookNode]) -> None:
         for cell in filter(_pictures, chapter.cells):
             texts, count = sentences(cell.metadata), len(_pictures(cell))
             if len(texts) != count or any(len(str(t).split()) < _FEWEST_WORDS for t in texts):
-                faults.append(f"{stem}, cell {cell.id!r}: {count} picture{'s' * (count > 1)}")
+                pictures = "1 picture" if count == 1 else f"{count} pictures"
+                faults.append(f"{stem}, cell {cell.id!r}: {pictures}")
     if faults:
         raise ValueError(
             "Each picture needs a sentence that says what it shows. Put it in the cell's metadata, "

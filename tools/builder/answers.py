@@ -1,14 +1,15 @@
-# This cell defines check_answers. It holds only a hash of each answer, so it gives none away.
+# This cell defines check_answers. Run it; you need not read it.
+# It holds each answer in a scrambled form, called a hash, so that you cannot see it by accident.
 import hashlib
 import math
 import numbers
 
-# For each exercise and answer: the hash, and for a number the width and the shift of its bins.
+# For each exercise and answer: the hash, and the width and shift that hash_of takes.
 KEYS: dict[tuple[int, str], tuple[str, float, float]] = {}
 
 
 def hash_of(exercise: int, name: str, answer: object, width: float, shift: float) -> str:
-    """All the numbers in one bin have the same hash, so an answer need only be close."""
+    """A number is first rounded to a step of this width, so that it need only be close."""
     if width:
         answer = math.floor(answer / width + shift)
     text = f"{exercise} {name} {str(answer).strip().lower()}"
@@ -19,12 +20,13 @@ def check_answers(exercise: int, /, **answers: object) -> None:
     """Say of each answer whether it is right, allowing for the noise of a simulation."""
     for name, answer in answers.items():
         if (exercise, name) not in KEYS:
-            raise ValueError(f"Exercise {exercise} asks for no answer named {name}.")
+            asked = ", ".join(known for number, known in KEYS if number == exercise) or "nothing"
+            raise ValueError(f"The check of exercise {exercise} asks for {asked}, not for {name}.")
         right, width, shift = KEYS[exercise, name]
         if answer is ...:
             print(f"{name}: put your answer in place of the three dots.")
         elif width and not (isinstance(answer, numbers.Real) and math.isfinite(answer)):
-            print(f"{name} should be one finite number, and is {answer!r}.")
+            print(f"{name} should be one finite number, but you gave {answer!r}.")
         elif hash_of(exercise, name, answer, width, shift) == right:
             print(f"{name} is right.")
         else:

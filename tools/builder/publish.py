@@ -10,6 +10,7 @@ _UNLISTED = re.compile(
     r"_(static|images|downloads|sources|sphinx_design_static)/.*"
     r"|[\w.-]+\.html|searchindex\.js|objects\.inv|\.buildinfo"
 )
+_FILES_NAMED = 5  # Enough to recognize them by, in a message of a line or two.
 _LEFT_BY_FILE_MANAGERS = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
@@ -35,9 +36,11 @@ def check(out: Path, solutions: bool) -> None:
     if others and not built:
         raise ValueError(f"{out} holds other files, such as {others[0]}. Name a new folder.")
     if others and not solutions:
+        examples = ", ".join(others[:_FILES_NAMED])
+        if len(others) > _FILES_NAMED:
+            examples += " and more"
         raise ValueError(
-            f"{out} holds files that no build wrote, and they may hold solutions: "
-            f"{', '.join(others[:5])}{' and more' * (len(others) > 5)}. "
+            f"{out} holds files that no build wrote, and they may hold solutions: {examples}. "
             "Move them away, or name a new folder."
         )
 
