@@ -215,7 +215,9 @@ def test_other_arguments(team, seed, message):
 
 def test_too_much_work_is_refused(monkeypatch):
     clock = SimpleNamespace(monotonic=partial(next, itertools.count(0, 900)))
-    monkeypatch.setattr("spiderlab.fit.likelihood.time", clock)  # Each film seems to take 15 minutes.
+    monkeypatch.setattr(
+        "spiderlab.fit.likelihood.time", clock
+    )  # Each film seems to take 15 minutes.
     with pytest.raises(ValueError, match=r"would take 2 days\. Fit fewer tracks"):
         sl.fit_rates(mock(), TEAM)
     monkeypatch.setattr(_memory, "_room_under_each_limit", lambda: [1e7])

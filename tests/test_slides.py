@@ -1,14 +1,19 @@
 """The decks, as a lecturer uses them: from a folder, in a browser that has no network."""
 
+import json
 import re
+import shutil
 from functools import cache
 from itertools import cycle
 
 import pytest
-from builder.grids import GRIDS
+from bs4 import BeautifulSoup
+from builder import sliders
+from builder.grids import GRIDS, frame_name, in_digits, scripted_settings
 from builder.slides import checks, decks, screens, talk_names
+from PIL import Image
 from playwright.sync_api import expect
-from support import ROOT, released_but_for
+from support import ROOT, released_but_for, run
 
 CHAPTERS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9][0-9]-*.ipynb"))]
 TALKS = [*CHAPTERS, "one-hour"]
@@ -25,6 +30,16 @@ def opened(page, handouts, name, query=""):
     page.set_viewport_size({"width": 480, "height": 270})  # A small window is quick to paint.
     screens.open_deck(page, handouts / f"{name}.slides.html", query)
     return page
+
+
+def small_deck(folder, text, panel=None):
+    """Build a talk that draws on chapter 0."""
+    notebook = f"notebooks/{CHAPTERS[0]}.ipynb"
+    for name in ("talks", "notebooks"):
+        (folder / name).mkdir()
+    shutil.copy(ROOT / notebook, folder / notebook)
+    (folder / "talks" / f"{CHAPTERS[0]}.md").write_text(text, "utf-8")
+    decks.write_decks(folder, panel, root=folder)
 
 
 def place(page):
@@ -103,12 +118,7 @@ def test_a_slide_that_cannot_be_read_is_found(tmp_path, page):
         "maths is wrong": "## Maths\n$\\unknown$",
         "text of": "## Fine print {#fine}\nWords.",
     }
-    (tmp_path / "talks").mkdir()
-    (tmp_path / "notebooks").mkdir()
-    notebook = f"notebooks/{CHAPTERS[0]}.ipynb"
-    (tmp_path / notebook).write_bytes((ROOT / notebook).read_bytes())
-    (tmp_path / "talks" / f"{CHAPTERS[0]}.md").write_text("\n".join(faulty.values()), "utf-8")
-    decks.write_decks(tmp_path, root=tmp_path)
+    small_deck(tmp_path, "\n".join(faulty.values()))
     opened(page, tmp_path, CHAPTERS[0]).add_style_tag(content="#slide-fine p { font-size: 22px }")
     for number, (fault, sign) in enumerate(
         zip(screens.screen_faults(page), faulty, strict=True), 1
@@ -173,10 +183,59 @@ def test_a_deck_prints_with_a_page_for_each_slide(name, query, handouts, page):
     opened(page, handouts, name, query)
     if query:
         page.wait_for_selector(".pdf-page")
+    compared = page.locator(".paper-only .sliders-picture[src]").count()
     pdf = page.pdf(prefer_css_page_size=True)
-    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == len(slides_of(name))
+    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == len(slides_of(name)) + compared
     assert set(re.findall(rb"/MediaBox\s*\[(.*?)\]", pdf)) == {b"0 0 960 540"}  # In points.
     page.emulate_media(media="print")
     hidden = """parts => parts.filter(part =>
         !part.checkVisibility({ opacityProperty: true, visibilityProperty: true })).length"""
-    assert page.locator(".frame, .fragment").evaluate_all(hidden) == 0
+    assert page.locator("section :is(.frame, .fragment)").evaluate_all(hidden) == 0
+
+
+def printed_pages(page, folder):
+    """Each page of the open deck's PDF, with the place of each of its words."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("install Poppler's pdftotext to read a deck's PDF")
+    page.pdf(path=folder / "deck.pdf", prefer_css_page_size=True)
+    listing = run(["pdftotext", "-bbox", folder / "deck.pdf", "-"])
+    return BeautifulSoup(listing, "html.parser").select("page")
+
+
+@pytest.mark.slow
+def test_on_paper_every_caption_stays_above_the_footer(handouts, tmp_path, page):
+    pages = printed_pages(opened(page, handouts, "one-hour"), tmp_path)
+    footer_top = float(pages[1].select("word")[-1]["ymin"])
+    for number, printed in enumerate(pages, 1):
+        words = [each for each in printed.select("word") if float(each["ymax"]) > footer_top]
+        footer = f"Molecular spiders {number} / {len(pages)}"
+        assert " ".join(word.get_text() for word in words) in ("", footer)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("query", ["", pytest.param("?print-pdf", marks=pytest.mark.release)])
+def test_on_paper_the_sliders_have_a_page_for_each_team_that_is_compared(tmp_path, page, query):
+    chapter = CHAPTERS[0]
+    settings = scripted_settings(chapter)
+    names = [frame_name(setting) for setting in settings]
+    small_deck(tmp_path, "# Title\n## Try\n@panel\n## After", sliders.panel_html)
+    # Blank frames, whose sentences are their names, are far quicker to make than real ones.
+    shutil.copytree(sliders.STATIC, tmp_path / "_static", dirs_exist_ok=True)
+    folder = tmp_path / "frames" / chapter
+    folder.mkdir(parents=True)
+    for name in names:
+        Image.new("RGB", (9, 4)).save(folder / f"{name}.png")
+    listing = {
+        "start": {control: in_digits(value) for control, value in settings[0].items()},
+        "frames": {name: {"sentence": name, "alt": name} for name in names},
+    }
+    (folder / "frames.js").write_text(f"spiderlabFrames = {json.dumps({chapter: listing})}")
+
+    opened(page, tmp_path, chapter, query)
+    if query:
+        page.wait_for_selector(".pdf-page")
+    expect(page.locator(".paper-only").first).to_be_hidden()
+    printed = [each.get_text().split() for each in printed_pages(page, tmp_path)]
+    assert len(names) > 2
+    for words, expected in zip(printed, ["Title", *names, "After"], strict=True):
+        assert expected in words

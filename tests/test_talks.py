@@ -7,7 +7,7 @@ import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from builder.slides import TalkError, checks, decks, write_decks
+from builder.slides import TalkError, checks, decks, render, write_decks
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from PIL import Image
 
@@ -187,9 +187,11 @@ def test_a_build_without_solutions_leaves_out_their_slides(root):
             assert ("Secret" in page) == ("Hidden" in page) == solutions
 
 
-def test_a_panel_opens_with_the_team_that_the_slide_names(root):
+def test_a_panel_opens_with_the_slides_team_and_prints_the_others(root, monkeypatch):
+    monkeypatch.setattr(render, "scripted_settings", lambda chapter: [{"w": w} for w in (4, 2, 8)])
     [slide] = built(root, "## Try\n@panel\n  w: 2", panel=lambda name, w: f"{name} with {w:g}")
     assert "01-small with 2" in slide.body
+    assert [render.plain(body).split()[-1] for body in slide.paper_bodies] == ["4", "8"]
 
 
 def test_a_stage_opens_with_its_team_and_has_no_words(root):

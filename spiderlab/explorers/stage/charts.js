@@ -14,7 +14,7 @@ const scaleAt = (time) => SCALES.find(({ until }) => time <= until);
 
 /** The mean displacements against time. `earlier` is the curve of the team before this one. */
 function drawMeans(canvas, race, earlier) {
-  const pen = new Pen(canvas, 18, 8);
+  const pen = new Pen(canvas, 18, 10);
   const { until, tick } = scaleAt(race.time);
   const [left, right, top, bottom] = [2, pen.width - 0.3, 0.6, pen.height - 1.3];
   const x = (time) => left + ((right - left) * time) / until;
@@ -42,7 +42,7 @@ function drawMeans(canvas, race, earlier) {
 
 /** A histogram of each crowd's displacements. Each is scaled to its own tallest bar. */
 function drawPositions(canvas, race) {
-  const pen = new Pen(canvas, 18, 5.5);
+  const pen = new Pen(canvas, 18, 6.5);
   const { bin } = scaleAt(race.time);
   const [first, last] = [-20, 22];
   const x = (bins) => 0.3 + ((pen.width - 0.6) * (bins - first + 0.5)) / (last - first + 1);

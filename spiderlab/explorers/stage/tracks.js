@@ -34,7 +34,7 @@ class Tracks {
   }
 
   draw() {
-    const pen = (this.pen = new Pen(this.canvas, 32, 16));
+    const pen = (this.pen = new Pen(this.canvas, 32, 18));
     const [run, lone] = this.runs;
     const { w } = run.team;
     const columns = Math.max(pen.width > 26 && w > 4 ? 20 : 16, run.span + 11);

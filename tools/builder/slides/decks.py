@@ -12,7 +12,7 @@ from .talks import ROOT, TalkError, read_talk, talk_names
 HERE = Path(__file__).parent
 # The slide's colour also fills the rest of a screen that is not 16:9.
 BACKGROUNDS = {"opening": "#0b2a41", "claim": "#ffffff", "predict": "#fff6e3", "learned": "#eaf3f9"}
-OWN = ("deck.css", "deck.js", "speaker.js")
+OWN = ("deck.css", "deck.js", "speaker.js", "paper.js")
 REVEAL = "_static/revealjs"
 FONT = f"{REVEAL}/dist/theme/fonts/source-sans-pro"
 # Each package's files, by the names that they take in _static/slides. With its own fonts, a slide

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from bs4 import BeautifulSoup
@@ -11,6 +11,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from .. import stage
+from ..grids import scripted_settings
 from .cells import excerpt, named_cell, notebook_of
 from .prose import REFERENCE, prose_html
 from .tables import table_html, table_of
@@ -26,6 +27,7 @@ class Rendered:
     title: str
     body: str
     notes: str
+    paper_bodies: list[str]  # Of the pages that follow the slide in print.
 
 
 def plain(markup: str) -> str:
@@ -135,6 +137,21 @@ def _body(slide: Slide, panel: Panel | None) -> str:
     return "".join(f'<div class="column">{column}</div>' for column in columns)
 
 
+def _paper_bodies(slide: Slide, panel: Panel | None) -> list[str]:
+    """Paper has no sliders to move, so each other team that the notes compare gets a page."""
+    if panel is None or not slide.has("panel"):
+        return []
+    block = next(each for each in slide.blocks if each.kind == "panel")
+    settings = scripted_settings(notebook_of(slide.talk, block.text).stem)
+    chosen = {name: float(value) for name, value in block.options.items()}
+    bodies = []
+    for setting in settings:
+        if setting != settings[0] | chosen:  # The slide itself shows that one.
+            moved = replace(block, options={name: str(value) for name, value in setting.items()})
+            bodies.append(_body(replace(slide, blocks=[moved]), panel))
+    return bodies
+
+
 def render(slide: Slide, panel: Panel | None = None) -> Rendered:
     with located(slide.place):
         title = _line(slide.title, slide)
@@ -142,4 +159,4 @@ def render(slide: Slide, panel: Panel | None = None) -> Rendered:
     for block in slide.notes:
         with located(block.place):
             notes += _text(block, slide)
-    return Rendered(slide, title, _body(slide, panel), notes)
+    return Rendered(slide, title, _body(slide, panel), notes, _paper_bodies(slide, panel))

@@ -78,7 +78,7 @@
     send(place, otherWindows().filter((other) => other !== source)); // From one frame to the other.
   }
 
-  const parts = [...document.querySelectorAll(".sliders, .spiderlab-stage")].map((element, place) => {
+  const parts = [...document.querySelectorAll("section :is(.sliders, .spiderlab-stage)")].map((element, place) => {
     if (!element.stage) {
       element.addEventListener("input", (event) => event.detail !== "copied" && noteUse(place));
       return { shared: new SharedSliders(element), usedAt: 0 };
