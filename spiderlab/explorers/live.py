@@ -10,7 +10,9 @@ from .. import _checks, simulate
 from ..team import Team, checked
 from .animation import frame
 
-TYPICAL_SEED = 89  # docs/stage.md says how it was picked.
+# Of the seeds 1 to 100, this is one of the five whose team (w = 8, d = 4) and lone leg stay closest
+# to their medians up to t = 1,000, at r = 0.1 and at r = 1.
+TYPICAL_SEED = 89
 
 
 def stage_html(team: Team, seed: int = TYPICAL_SEED) -> str:
@@ -28,8 +30,8 @@ def live(team: Team, seed: int = TYPICAL_SEED) -> HTML:
     """Show a team racing a lone leg, in a simulator that runs in the browser.
 
     You can pause the race, step through it one hop at a time, and change w, d, r and the legs.
-    Beside it, 400 runs of each build up the mean displacement and a histogram. Once it is shown,
-    it needs no kernel. A viewer that runs no scripts shows a picture of the team in its place.
+    Charts show the mean displacement and a histogram of 400 runs of each. Once it is shown, it
+    needs no kernel. A viewer that runs no scripts shows a picture of the team in its place.
 
     Parameters
     ----------
