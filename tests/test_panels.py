@@ -24,6 +24,7 @@ pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 PANELS = [
     explorers.run,
     explorers.theory,
+    explorers.slow_limit,
     explorers.periods,
     explorers.terminal,
     explorers.superdiffusion,
@@ -116,6 +117,8 @@ def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypat
             assert "cannot move" in status(panel) or re.search("too slow", status(panel))
         elif make is explorers.theory:
             assert panel.data.index[-1] == panel.team.d
+        elif make is explorers.slow_limit:
+            assert panel.data.index[-1] == panel.team.r and panel.data.attrs["team"] == panel.team
         elif make is explorers.terminal:
             assert len(panel.data) == panel.team.w
         else:
@@ -274,6 +277,49 @@ def test_more_spiders_get_further_on_average_whatever_the_seed_does():
 def test_the_terminal_panel_solves_a_slow_team():
     team = sl.Team(4, 4, 0.001)
     assert explorers.terminal(team).data.equals(sl.exact.boundary_period(team).terminal)
+
+
+@pytest.mark.parametrize(
+    "make", [explorers.slow_limit, explorers.periods, explorers.terminal, explorers.superdiffusion]
+)
+def test_each_core_subject_has_sliders_for_w_d_and_r_in_the_lab_and_in_the_book(make):
+    view = views.find(make.__name__)
+    assert {"w", "d", "r", "legs"} <= view().controls.keys() & view.grid.controls().keys()
+
+
+def test_the_slow_limit_s_data_follow_every_control(few_samples):
+    panel = explorers.slow_limit(sl.Team(2, 2, 0.1))
+    assert list(panel.controls) == ["w", "d", "r", "legs"]
+    for name, value in [("w", 3), ("d", 3), ("r", 0.002), ("legs", 2)]:
+        panel.controls[name].value = value
+        team, here = panel.team, panel.data.iloc[-1]
+        assert here.name == team.r and getattr(team, name) == value
+        assert here["steps"] == sl.exact.boundary_period(team, "front").mean_steps
+        assert here["limit"] == sl.theory.simulated_steps(team.d, team.legs, w=team.w)
+        assert here["theory"] == sl.theory.expected_steps(team.d, team.legs, w=team.w)
+
+
+def test_the_slow_limit_s_samples_agree_with_its_solved_curve():
+    view, team = views.find("slow_limit")(), sl.Team(3, 3, 0.003, legs=2)
+    (sampled, _), (solved, _) = view.compute(team, 4096), view.solve(team, effort=10)
+    assert list(sampled.index) == list(solved.index) == [1, 0.3, 0.1, 0.03, 0.01, 0.003]
+    assert ((sampled["steps"] - solved["steps"]).abs() < MAX_Z * sampled["steps_se"]).all()
+
+
+def test_beyond_the_solver_the_slow_limit_shows_the_sample_and_says_why(few_samples):
+    panel = explorers.slow_limit(sl.Team(16, 8, 0.3))
+    here = panel.data.iloc[-1]
+    assert here["steps"] > 1 and here[["limit", "theory"]].isna().all()
+    assert number_after("⟨S⟩", status(panel))[0] == pytest.approx(here["steps"], abs=0.05)
+    assert "too large to solve" in status(panel)
+    assert "too large" in painted(panel).axes[1].texts[0].get_text()
+    with pytest.raises(ValueError, match="rebind=True"):
+        explorers.slow_limit(sl.Team(2, 2, 0.1, rebind=False))
+
+
+def test_a_team_too_slow_to_sample_still_gets_its_limit(monkeypatch):
+    monkeypatch.setattr(timing, "sample_in_time", raising(TimeoutError()))
+    assert re.search(r"too slow.*68\.64.*78\.44", status(explorers.slow_limit(sl.Team(8, 4, 0.1))))
 
 
 def test_the_delivery_panel_reaches_chapter_5_s_winner(unhurried):

@@ -115,7 +115,20 @@ def test_chapter_0_shows_that_drift_needs_teammates_and_anchors():
 
 
 @pytest.mark.slow
-def test_chapter_1_shows_that_a_tether_adds_steps_and_hardly_changes_survival():
+def test_chapter_1_shows_how_slow_cleavage_must_be_to_reach_the_limit():
+    shown = [each.data.iloc[-1] for each in scripted(PanelCode("", "explorers.slow_limit()"))]
+    opening, realistic, slow, longer, eight, two_legs = shown
+    shares = [each.steps / each.limit for each in (realistic, opening, slow)]
+    assert shares[0] < 0.15 and 0.55 < shares[1] < 0.65 and 0.93 < shares[2] < 1
+    assert opening.theory < slow.steps < opening.limit
+    assert longer.limit > opening.limit and longer.steps / longer.limit < shares[1] - 0.15
+    assert (eight.steps - MAX_Z * eight.steps_se) / eight.limit > shares[1] + 0.15
+    assert two_legs.limit < eight.limit and two_legs.theory < eight.theory
+    assert eight.steps - two_legs.steps > MAX_Z * np.hypot(eight.steps_se, two_legs.steps_se)
+
+
+@pytest.mark.slow
+def test_the_pair_s_panel_shows_that_a_tether_adds_steps_and_hardly_changes_survival():
     ends = {(e.team.d, e.team.legs): e.data.iloc[-1] for e in scripted(THE_PAIR)}
     assert ends[2, 1].steps > ends[2, 2].steps and ends[3, 1].steps < ends[3, 2].steps
     assert ends[128, 2].steps / ends[16, 2].steps == pytest.approx(8, rel=0.03)

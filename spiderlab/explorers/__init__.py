@@ -10,6 +10,7 @@ from .views.delivery import Delivery
 from .views.long_run import LongRunLaw
 from .views.periods import Periods
 from .views.run import Run
+from .views.slow_limit import SlowLimit
 from .views.superdiffusion import Superdiffusion
 from .views.terminal import Terminal
 from .views.theory import Theory
@@ -18,6 +19,7 @@ delivery = panel_function("delivery", Delivery)
 long_run = panel_function("long_run", LongRunLaw)
 periods = panel_function("periods", Periods)
 run = panel_function("run", Run)
+slow_limit = panel_function("slow_limit", SlowLimit)
 superdiffusion = panel_function("superdiffusion", Superdiffusion)
 terminal = panel_function("terminal", Terminal)
 theory = panel_function("theory", Theory)
@@ -30,6 +32,7 @@ __all__ = [
     "long_run",
     "periods",
     "run",
+    "slow_limit",
     "superdiffusion",
     "terminal",
     "theory",
