@@ -6,22 +6,10 @@ If it is stopped, run the same command again to go on.
 import argparse
 import io
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 from . import paper
-
-
-def write_datasets(make: Callable[[Path], None], out: Path) -> None:
-    """Call `make` on the folder, and say in one line how it ended. `make data` uses this too."""
-    try:
-        make(out.expanduser())
-    except KeyboardInterrupt:
-        print("Stopped. Run the same command again to go on.", file=sys.stderr)
-        sys.exit(130)
-    except OSError as error:
-        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
-    print(f"Wrote {out}")
+from .stored_runs import write_datasets
 
 
 def main() -> None:

@@ -4,6 +4,7 @@
 """
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -121,3 +122,15 @@ def write(runs: Sequence[Run], out: Path, finished: Path, only: Sequence[str] = 
                 print(f"Finished {name} after {time.monotonic() - began:.0f} s in all", flush=True)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
+
+
+def write_datasets(make: Callable[[Path], None], out: Path) -> None:
+    """For a command: call `make` on the folder, and say in one line how it ended."""
+    try:
+        make(out.expanduser())
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to go on.", file=sys.stderr)
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(f"--out must be a writable folder with room: {error}. Finished runs are kept.")
+    print(f"Wrote {out}")

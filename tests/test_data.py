@@ -138,4 +138,5 @@ def test_only_writes_whole_datasets_and_leaves_all_else_alone(command, capsys):
 
 def test_only_takes_the_names_of_the_stored_datasets():
     made_by_a_tool = {"ballistic", "long_run_studies"}
+    made_by_a_tool |= {"tether_map", "later_periods", "diffusive_periods"}
     assert {path.stem for path in DATA.glob("*.parquet")} - made_by_a_tool == set(paper.NAMES)

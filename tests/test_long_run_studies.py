@@ -5,6 +5,7 @@ import sys
 import long_run_studies as script
 import make_data
 import pandas as pd
+import period_studies
 import pytest
 
 import spiderlab as sl
@@ -53,6 +54,8 @@ def test_make_data_goes_on_after_each_interrupt(tmp_path, monkeypatch):
     expected = pd.concat([law.rows()[0] for law in laws], ignore_index=True)
     monkeypatch.setattr(script, "LAWS", laws)
     monkeypatch.setattr(script, "BALLISTIC_TIMES", script.BALLISTIC_TIMES[:2])
+    first_periods = period_studies.RUNS[-1]._replace(samples=10)
+    monkeypatch.setattr(period_studies, "RUNS", [first_periods])
     monkeypatch.setattr(paper, "RUNS", [run])
     monkeypatch.setattr(paper, "MAP_RUNS", [])
     monkeypatch.setattr(stored_runs, "_RUNS_AT_A_TIME", 1)  # So that they begin in order.
@@ -63,7 +66,8 @@ def test_make_data_goes_on_after_each_interrupt(tmp_path, monkeypatch):
             make_data.main()
     make_data.main()
 
-    assert begun == [laws[0], laws[1], laws[1], run, run]
+    assert begun == [laws[0], laws[1], laws[1], first_periods, first_periods, run]
     written = sorted(path.name for path in tmp_path.iterdir())
-    assert written == ["ballistic.parquet", "long_run_studies.parquet", "mean_steps.parquet"]
+    names = ["ballistic", "long_run_studies", "mean_steps", "tether_map"]
+    assert written == [f"{name}.parquet" for name in names]
     pd.testing.assert_frame_equal(sl.load(tmp_path / "long_run_studies.parquet"), expected)

@@ -1,4 +1,4 @@
-"""Make all ten datasets again. If it is stopped, run the same command to go on."""
+"""Make all the datasets again. If it is stopped, run the same command to go on."""
 
 import argparse
 import shutil
@@ -6,16 +6,19 @@ import sys
 from pathlib import Path
 
 import long_run_studies
+import period_studies
 
 from spiderlab import paper
-from spiderlab.__main__ import write_datasets
+from spiderlab.stored_runs import write_datasets
 
 
 def make(out: Path) -> None:
     # The paper's runs come last, as they remove their own finished runs when they are done.
     long_run_studies.make(out)
+    period_studies.make(out)
     paper.reproduce(out)
     shutil.rmtree(out / long_run_studies.FINISHED_RUNS)
+    shutil.rmtree(out / period_studies.FINISHED_RUNS)
 
 
 def main() -> None:
