@@ -77,6 +77,17 @@ def test_a_talk_has_its_length_shape_and_notes(name):
         assert any(each.slide.has("panel") for each in slides)
 
 
+def test_the_hour_defines_the_rates_and_an_anchor_before_it_uses_them():
+    first = next(
+        each
+        for each in slides_of("one-hour")
+        if each.slide.has("stage") or re.search("anchor|rate", plain(each.title + each.body))
+    )
+    assert not first.slide.has("stage")
+    assert "<strong>anchor</strong>" in first.body
+    assert all(words in plain(first.body) for words in ("rate 1", "rate r", "unit of time"))
+
+
 def assert_keys_go_through(page, name, keys):
     """Press the keys in turn to the end of the talk, and click a slider wherever there is one."""
     with_panel = [each.slide.has("panel") or each.slide.has("stage") for each in slides_of(name)]
