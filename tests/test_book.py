@@ -173,6 +173,7 @@ def test_a_chapter_offers_its_notebook_and_its_homework(handouts, page):
             assert f'href="{file}"' in markup
             assert (handouts / "_static" / "downloads" / f"{file.split('/')[1]}.js").exists()
         assert 'href="homework/INSTALL.txt"' in markup
+        assert f'href="homework/{wheel.NAME}"' in markup
 
 
 @pytest.mark.usefixtures("no_maths")

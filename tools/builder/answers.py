@@ -1,4 +1,4 @@
-# This cell defines check_answers. Run it; you need not read it.
+# Run this cell too. It defines check_answers, and you need not read it.
 # It holds each answer in a scrambled form, called a hash, so that you cannot see it by accident.
 import hashlib
 import math

@@ -17,12 +17,13 @@ _CHECK = r"<!-- check\n(?P<check>(?:(?!-->).)*)-->\s*"
 _ANSWER = re.compile(r"(\w+) = (.+?)(?: ± ([\d.e+-]+))? +# (.+)")
 _EXACTLY = 1e-6  # The tolerance of a whole number.
 _SOLUTION = r"<details>\s*<summary>Solution</summary>(?P<solution>.*?)</details>(?:<br>)?\s*"
+# The wheel is not a link, because JupyterLab would try to open it as text, and show an error.
 _INSTRUCTIONS = f"""\
 This notebook needs Python with spiderlab installed. [INSTALL.txt](INSTALL.txt) says how to install
-it from the file [{wheel.NAME}]({wheel.NAME}).
-Both are in the course's folder `homework`.
+it from the file `{wheel.NAME}`. Both are in the course's folder `homework`.
 
-1. Run the code cells above the first exercise. Shift+Enter runs a cell.
+1. Shift+Enter runs a cell. Press it until you reach the first exercise, so that every cell on the
+   way is run, also one that is folded to a single line.
 2. Under each exercise is some code to start from. Complete it, and run it.
 3. If the next cell calls `check_answers`, put your answers in place of its three dots, and run it.
 4. Double-click *Your answer*, and say in a sentence or two what you found."""

@@ -30,6 +30,10 @@ _WITH_SOLUTIONS = (
     "solutions, run this in spiderlab's repository: "
     '`make handouts HANDOUTS_FLAGS="--no-solutions for-students"`.'
 )
+_INSTALL_LINKS = (
+    '<a href="homework/INSTALL.txt">How to install</a>',
+    f'<a href="homework/{wheel.NAME}" download>Package</a>',
+)
 # Their figures have a label in each cell, which cannot be read at the width of a phone.
 _DRAW_HEATMAPS = ("heatmap", "plots.terminal", "plots.state_matrix")
 _DRAW_HEATMAPS += ("explorers.terminal", "explorers.theory")
@@ -112,7 +116,7 @@ def _chapter_page(stem: str, chapter: NotebookNode, source: Path) -> NotebookNod
             panel = {"text/html": sliders.panel_html(stem)}
             cell.outputs = [nbformat.v4.new_output("display_data", panel)]
     heading, _, rest = page.cells[0].source.partition("\n")
-    buttons = " ".join([*_chapter_links(stem), '<a href="homework/INSTALL.txt">How to install</a>'])
+    buttons = " ".join([*_chapter_links(stem), *_INSTALL_LINKS])
     page.cells[0].source = f'{heading}\n\n<p class="materials">{buttons}</p>\n{rest}'
     return page
 

@@ -14,9 +14,10 @@ _SOURCES = ("pyproject.toml", "README.md", "LICENSE", "spiderlab", "data")
 INSTRUCTIONS = f"""How to install spiderlab, for the homework
 
 You need Python 3.11 or later (from python.org), and a network while you install.
-Open a terminal in the folder that holds this file, and run these three lines.
-The first makes a place for the packages, the second installs them, which takes a few
-minutes, and the third opens JupyterLab in your browser.
+Open a terminal in the folder that holds this file and {NAME},
+which is the package. Then run the three lines below. The first makes a folder for the
+packages, and the second installs them, which takes a few minutes. The third opens
+JupyterLab in your browser.
 
 On Linux or macOS:
 
@@ -30,7 +31,7 @@ On Windows:
     .venv\\Scripts\\python -m pip install "{NAME}[lab]"
     .venv\\Scripts\\python -m jupyterlab
 
-In JupyterLab, double-click a homework in the list on the left, such as
+In JupyterLab, double-click a notebook in the list on the left, such as
 00-the-model-homework.ipynb. Leave the terminal open while you work. The first simulation
 is slow to start, because the simulator is compiled then.
 
@@ -47,7 +48,7 @@ End the third line with a space and two dots, and JupyterLab will show both fold
 
 If something goes wrong
 
-- pip says that the file "does not exist": the terminal is in another folder. Go to this one
+- pip says "No such file or directory": the terminal is in another folder. Go to this one
   with the command cd.
 - pip says that spiderlab "requires a different Python": yours is older than 3.11. Install a
   newer one, delete the folder .venv, and start again.
