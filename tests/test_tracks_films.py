@@ -188,6 +188,7 @@ def test_rows_from_different_sets_of_traces_get_a_warning(first, second, count):
 @pytest.mark.parametrize("missing", [0, 0.1, 0.6])
 @pytest.mark.parametrize(("tracks", "length"), [(2, 6), (10, 40), (2000, 8)])
 def test_gaps_and_bleaching_pass_in_silence(tracks, length, missing):
+    """These are examples of each size. test_tracks_rates.py measures the rate of false alarms."""
     true = film(FRAMES, tracks, length, missing)[1]
     true.iloc[3, : tracks // 2] = np.nan  # One of two films has also lost a frame.
     assert sl.msd(true)["count"].tolist() == true.count(axis=1).tolist()
