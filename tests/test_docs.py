@@ -19,7 +19,7 @@ def name(path):
 )
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-def test_the_code_runs(page, tmp_path, monkeypatch):
+def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}  # As in a script, so that guarded code runs too.
@@ -30,6 +30,10 @@ def test_the_code_runs(page, tmp_path, monkeypatch):
             else:
                 exec(block, names)
     assert "sl" in names
+    printed = capsys.readouterr().out
+    shown = re.findall(r"^```\n\n```text\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    assert all(output in printed for output in shown)
+    assert page != ROOT / "README.md" or "the window is closed" in shown[0]
     assert ("remote" in names) == ("LocalCluster" in page.read_text("utf-8"))
 
 

@@ -42,7 +42,9 @@ panel = explorers.periods()
 panel.controls["d"].value = 2
 print(sl.__file__, panel.data.attrs["team"])
 """
-    printed = run_python(example + panel, python, cwd=tmp_path)
+    printed = run_python(
+        example + panel, python, cwd=tmp_path, env=os.environ | {"PYTHONUTF8": "1"}
+    )
     assert "my env" in printed and "Team(w=8, d=2" in printed
 
 
