@@ -1,11 +1,6 @@
 """The CPU time of sl.fit_rates, and its ratio to the baseline's in the same run."""
 
-import json
 import time
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 import baseline
 import numpy as np
@@ -16,21 +11,10 @@ import spiderlab as sl
 TEAM = sl.Team(w=4, d=3, r=0.1)
 
 
-@cache
-def chapter_10() -> dict[str, Any]:
-    """The names that chapter 10's cells tagged `simulator` define."""
-    path = Path(__file__).parent.parent / "notebooks" / "10-from-a-microscope.ipynb"
-    names: dict[str, Any] = {}
-    for cell in json.loads(path.read_text("utf-8"))["cells"]:
-        if "simulator" in cell["metadata"].get("tags", []):
-            exec("".join(cell["source"]), names)
-    return names
-
-
 def mock(
     seed: int,
     team: sl.Team = TEAM,
-    simulate: Callable[..., pd.DataFrame] = sl.trajectories,
+    surface: sl.Surface | None = None,
     pace: float = 5,
     frames: int = 300,
     count: int = 150,
@@ -38,12 +22,20 @@ def mock(
     lifetime: float = 200,
 ) -> pd.DataFrame:
     """Tracks with a frame every 10 s, in which a leg on product hops `pace` times."""
-    rng, ages = np.random.default_rng([seed, 0]), np.arange(frames)[:, None]
-    x = rng.normal(simulate(team, count, pace * ages[:, 0], seed=seed), noise)
-    is_seen = (ages < rng.exponential(lifetime, count)) & (
-        (rng.random(x.shape) > 0.1) | (ages == 0)
-    )
-    return pd.DataFrame(np.where(is_seen, x - x[0], np.nan), pd.Index(10 * ages[:, 0], name="time"))
+    traces = sl.trajectories(team, count, pace * np.arange(frames), surface=surface, seed=seed)
+    return filmed(traces, seed, noise, lifetime)
+
+
+def filmed(
+    traces: pd.DataFrame, seed: int, noise: float = 2.5, lifetime: float = 200
+) -> pd.DataFrame:
+    """The traces with noise, bleaching and one spot in ten missed, and with rows 10 s apart."""
+    rng, ages = np.random.default_rng([seed, 0]), np.arange(len(traces))[:, None]
+    x = rng.normal(traces, noise)
+    is_bright = ages < rng.exponential(lifetime, x.shape[1])
+    is_found = (rng.random(x.shape) > 0.1) | (ages == 0)
+    seen = np.where(is_bright & is_found, x - x[0], np.nan)
+    return pd.DataFrame(seen, pd.Index(10 * ages[:, 0], name="time"))
 
 
 def baseline_seconds() -> float:
@@ -54,24 +46,27 @@ def baseline_seconds() -> float:
 
 
 def main() -> None:
-    on_16_sites = chapter_10()["with_ends"](16)
     baseline_seconds()  # This compiles it, as making each mock compiles its simulator.
     print("\n| a fit of 150 tracks of 300 frames | CPU time | over the baseline's for 10⁷ hops |")
     print("|---|---|---|")
-    for what, simulate, frame_s in [
-        ("no ends", sl.trajectories, 0.05),
-        ("no ends", sl.trajectories, 10),
-        ("no ends", sl.trajectories, 1500),
-        ("16 sites", on_16_sites, 10),
+    times = {}
+    for what, surface, frame_s in [
+        ("no ends", None, 0.05),
+        ("no ends", None, 1500),
+        ("no ends", None, 10),
+        ("16 sites", sl.Surface(16), 10),
+        ("16 sites, 15% defects", sl.Surface(16, 0.15), 10),
     ]:
-        x = mock(1, simulate=simulate, lifetime=np.inf)
+        x = mock(1, surface=surface, lifetime=np.inf)
         began = time.process_time()
-        sl.fit_rates(x.set_axis(x.index / 10 * frame_s), TEAM, simulate=simulate, seed=1)
-        seconds = time.process_time() - began
+        sl.fit_rates(x.set_axis(x.index / 10 * frame_s), TEAM, surface=surface, seed=1)
+        times[what] = seconds = time.process_time() - began
         ratio = seconds / baseline_seconds()
         print(
             f"| {what}, a frame every {frame_s:,g} s | {seconds:.1f} s | {ratio:.0f}× |", flush=True
         )
+    slowest = max(times["16 sites"], times["16 sites, 15% defects"]) / times["no ends"]
+    print(f"\nA fit on 16 sites takes up to {slowest:.2f} times as long as one with no ends.")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ The names here are the public interface, with those in `spiderlab.plots` and
 from . import exact, theory
 from ._version import __version__
 from .analysis import msd, superdiffusive_window, terminal_table
-from .fit import fit_rates
+from .fit import compare_rates, fit_rates
 from .law import LongRun
 from .simulate import boundary_periods, events, first_passage, long_run, trajectories
 from .store import dataset, load, save
@@ -22,6 +22,7 @@ __all__ = [
     "Team",
     "__version__",
     "boundary_periods",
+    "compare_rates",
     "dataset",
     "displacements",
     "events",

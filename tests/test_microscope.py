@@ -1,20 +1,15 @@
-"""Chapter 10 on a reader's own files, with nothing changed but its `parameters` cell.
-
-Also the track with two ends, of which chapters 9 and 10 each have a simulator.
-"""
+"""Chapter 10 on a reader's own files, with nothing changed but its `parameters` cell."""
 
 import inspect
 import re
-from functools import cache
-from itertools import product
 
 import matplotlib
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.linalg import expm
-from support import ROOT, assert_mean
+from IPython import InteractiveShell
+from support import ROOT
 
 import spiderlab as sl
 
@@ -22,7 +17,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:FigureCanvasA
 
 NOTEBOOK = nbformat.read(ROOT / "notebooks" / "10-from-a-microscope.ipynb", 4)
 CELLS = [cell for cell in NOTEBOOK.cells if cell.cell_type == "code"]
-# All unlike the mock's: times in milliseconds, and positions in pixels of 160 nm.
+IDS = [cell.id for cell in CELLS]
+# All unlike the mock's: times in milliseconds, and positions in pixels of 160 nm. These are the
+# names of release 1.3.0, which had no `sites` or `defects`.
 PARAMETERS = {
     "track": "particle",
     "time": "t (ms)",
@@ -38,29 +35,29 @@ PARAMETERS = {
 }
 TEAM = sl.Team(w=3, d=2, r=0.06)
 # These cells do not look at the reader's file, and nbval runs them.
-OWN_MOCKS = {"directed-table", "two-films", "two-conditions", "profile-figure", "power-table"}
+OWN_MOCKS = {
+    "directed-table",
+    "two-films",
+    "two-conditions",
+    "profile-figure",
+    "compare",
+    "power-table",
+}
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    with matplotlib.rc_context():  # The chapter sets its theme.
+        yield
 
 
-@cache
-def simulator(chapter):
-    """The names that a chapter's cells tagged `simulator` define. They compile once."""
-    (path,), names = (ROOT / "notebooks").glob(f"{chapter}-*.ipynb"), {}
-    with matplotlib.rc_context():
-        for cell in nbformat.read(path, 4).cells:
-            if "simulator" in cell.metadata.get("tags", []):
-                exec(cell.source, names)
-    return names
-
-
-def write_tracks(team=TEAM, simulate=sl.trajectories, count=150, frames=30, frame_s=8):
+def write_tracks(team=TEAM, surface=None, count=150, frames=30, frame_s=8):
     """A tracker's file, made without the chapter's `film`, with an off-rate of 1.3 a second."""
     rng, tables = np.random.default_rng(100), []
-    walked = simulate(team, count, 1.3 * frame_s * np.arange(frames), seed=100)
+    walked = sl.trajectories(
+        team, count, 1.3 * frame_s * np.arange(frames), surface=surface, seed=100
+    )
     for name, sites in walked.items():
         ms = 1000 * frame_s * (rng.integers(50) + np.arange(frames))
         nm = rng.uniform(0, 9000) + 8 * sites.to_numpy() + rng.normal(0, 10, frames)
@@ -72,13 +69,13 @@ def write_tracks(team=TEAM, simulate=sl.trajectories, count=150, frames=30, fram
 
 def run(until="estimate", *, draws=False, **changes):
     """The chapter's names after the cell `until`. Figures are left out unless it `draws`."""
-    names = dict(simulator("10"))
+    names = {}
     for cell in CELLS:
         tags = cell.metadata.get("tags", [])
         is_shown = draws or not cell.id.endswith("-figure")
         if "parameters" in tags:
             names |= {"path": "spots.csv"} | PARAMETERS | changes
-        elif is_shown and "simulator" not in tags and cell.id not in OWN_MOCKS:
+        elif is_shown and cell.id not in OWN_MOCKS:
             exec(cell.source, names)
         if cell.id == until:
             return names
@@ -97,8 +94,8 @@ def test_the_tagged_cells():
     tagged = {tag: cell for cell in CELLS for tag in cell.metadata.get("tags", [])}
     defaults = {}
     exec(tagged["parameters"].source, {}, defaults)
-    assert set(defaults) == {"path", *PARAMETERS}
-    assert defaults["path"] is defaults["length_sites"] is None
+    assert set(defaults) == {"path", "sites", "defects", *PARAMETERS}
+    assert defaults["path"] is defaults["length_sites"] is defaults["sites"] is None
     assert tagged["estimate"].id == "estimate"
 
 
@@ -111,9 +108,9 @@ def test_the_chapter_and_the_help_list_the_same_assumptions():
 def test_the_stored_calibration_keeps_its_promises():
     """nbval checks that the chapter still gives this output."""
     (cell,) = (cell for cell in CELLS if cell.id == "calibration")
-    doubted, trials = map(int, re.findall(r"\d+", cell.outputs[0].text))
-    assert trials >= 100 and doubted <= 0.02 * trials
-    for row in cell.outputs[-1].data["text/plain"].splitlines()[1:]:
+    warned, trials = map(int, re.findall(r"\d+", cell.outputs[0].text))
+    assert trials >= 100 and warned <= 0.02 * trials
+    for row in cell.outputs[-1].data["text/plain"].splitlines()[2:]:
         error, covered, narrowness = map(float, row.split()[1:])
         assert error < 20 and covered >= 90 and narrowness > 0.4
 
@@ -121,16 +118,19 @@ def test_the_stored_calibration_keeps_its_promises():
 @pytest.mark.filterwarnings("error::UserWarning", "ignore:FigureCanvasAgg")
 @pytest.mark.release
 def test_the_chapter_runs_on_another_file_with_ends_and_finds_its_rates(tmp_path, capsys):
-    write_tracks(simulate=simulator("10")["with_ends"](12))
+    write_tracks(surface=sl.Surface(sites=13, defects=0.1))
     before = (tmp_path / "spots.csv").read_bytes()
-    names = run(CELLS[-1].id, draws=True, length_sites=12)
+    names = run(CELLS[-1].id, draws=True, length_sites=12, defects=0.1)
     estimate = names["estimate"]
     assert_covers(estimate, 0.06, 1.3)
     assert estimate.loc["off_rate_per_s", "low"] > 0.6  # So the mock's rates are outside.
     assert (names["calibration"]["covered (%)"] >= 85).all()
     assert (names["plan"].loc[600] < names["plan"].loc[300]).sum() >= 2  # The third is a bound.
     text = printed(capsys)
-    assert "a length of 12 sites" in text and "WARNING" not in text
+    assert "Surface(sites=13, defects=0.1)" in text and "WARNING" not in text
+    spots = len(pd.read_csv("spots.csv"))
+    read = f"Read from spots.csv: 150 tracks, {spots:,} spots, and a frame every 8 s."
+    assert text.count(read) == 2  # Also beside the estimate.
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
@@ -152,9 +152,13 @@ def test_a_wrong_unit_of_length_is_pointed_out(capsys):
     assert "If nm_per_unit is wrong" in printed(capsys)
 
 
-def test_frames_taken_for_seconds_are_pointed_out(capsys):
-    run("check-parameters", time="Frame", seconds_per_unit=1)
-    assert "seems to count frames" in printed(capsys)
+def test_every_table_and_figure_says_that_it_is_of_mock_data():
+    for cell in CELLS:
+        for data in (output.get("data", {}) for output in cell.outputs):
+            if "text/html" in data:
+                assert "mock" in data["text/plain"], cell.id
+            if "image/png" in data:
+                assert "add_title(" in cell.source or "mock data" in cell.source, cell.id
 
 
 def test_a_large_file_is_thinned_and_says_so(capsys):
@@ -163,7 +167,7 @@ def test_a_large_file_is_thinned_and_says_so(capsys):
     assert "a frame every 8 s. We keep 30 tracks, and 334 frames" in printed(capsys)
     write_tracks(count=620, frames=12)
     assert run("read")["tracks"].shape[1] == 600
-    assert "has 620 tracks" in printed(capsys)
+    assert "spots.csv: 620 tracks" in printed(capsys)
 
 
 @pytest.mark.parametrize(
@@ -177,6 +181,10 @@ def test_a_large_file_is_thinned_and_says_so(capsys):
         ({}, {"spacing_nm": -6}, "spacing_nm must be"),
         ({}, {"noise_nm": float("nan")}, "noise_nm must be"),
         ({}, {"length_sites": 16.5}, "length_sites must be"),
+        ({}, {"length_sites": 16, "sites": 16}, "only one of sites and length_sites"),
+        ({}, {"sites": 16.5}, "sites must be"),
+        ({}, {"defects": 15}, "defects must be"),
+        ({}, {"path": "C:\temp\new.csv"}, "misread a backslash"),
         ({}, {"w": 2.5}, "w must be"),
         ({}, {"legs": 2, "d": 1}, "cannot move"),
     ],
@@ -187,57 +195,70 @@ def test_what_cannot_be_used_is_refused(file, changes, message):
         run(**changes)
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_the_manuals_ten_lines_tell_two_conditions_apart(capsys):
-    names, ages = dict(simulator("10")), np.arange(40)
-    for name, r in [("low_salt", 0.05), ("high_salt", 0.3)]:
-        sites = names["with_ends"](16)(sl.Team(4, 3, r), 150, 10 * ages, seed=1).set_axis(ages)
-        spots = (0.006 * sites).stack().rename_axis(["FRAME", "TRACK_ID"]).rename("POSITION_X")
-        (spots + np.random.default_rng(1).normal(0, 0.01, len(spots))).to_csv(f"{name}.csv")
-    (code,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs" / "fit.md").read_text("utf-8"), re.S)
-    exec(code, names)
-    assert len(code.splitlines()) <= 10
-    assert float(printed(capsys).split()[-1]) < 1e-3
+@pytest.mark.parametrize(
+    ("heading", "seconds_per_unit", "words"),
+    [
+        ("Frame", 1, "seems to count frames"),
+        ("POSITION_T", 10, "does not seem to count frames, but seconds_per_unit is 10"),
+        ("t (s)", 10, "is in seconds, so seconds_per_unit should be 1."),
+        ("t (ms)", 1, "is in milliseconds, so seconds_per_unit should be 0.001."),
+        ("POSITION_T", 1, None),
+        ("Frame", 10, None),
+    ],
+)
+def test_a_unit_of_time_that_may_be_wrong_is_pointed_out(heading, seconds_per_unit, words):
+    write_tracks(count=30, frame_s=0.001)
+    pd.read_csv("spots.csv", sep=";").rename(columns={"t (ms)": heading}).to_csv("spots.csv")
+    about = run("read", time=heading, seconds_per_unit=seconds_per_unit)["about_the_data"]
+    assert f"a frame every {seconds_per_unit} s" in about
+    assert words in about if words else "WARNING" not in about
 
 
-def exact_moments(team, length, time):
-    """The mean and the mean square displacement between two ends, from the master equation."""
-    places = [(spider, leg) for spider in range(team.w) for leg in range(team.legs)]
-
-    def is_allowed(x):
-        legs = zip(x, places, strict=True)
-        for (one, (spider, leg)), (other, (partner, its_leg)) in product(legs, repeat=2):
-            if spider != partner and abs(one - other) > team.d:
-                return False
-            if spider == partner and its_leg > leg and other - one not in (1, 2):
-                return False
-        return min(x) >= 0
-
-    # A state is the legs' sites, and the set of the sites that each spider has cleaved.
-    states, hops = [(tuple(leg for _, leg in places), frozenset())], []
-    numbers = {states[0]: 0}
-    for x, cleaved in states:
-        for index, site in enumerate(x):
-            if site < length:
-                moved = [(*x[:index], site + step, *x[index + 1 :]) for step in (-1, 0, 1)]
-                free, left = list(filter(is_allowed, moved)), (places[index][0], site)
-                for state in ((landed, cleaved | {left}) for landed in free):
-                    if numbers.setdefault(state, len(states)) == len(states):
-                        states.append(state)
-                    rate = (1 if left in cleaved else team.r) / len(free)
-                    hops.append((numbers[x, cleaved], numbers[state], rate))
-    rates = np.zeros((len(states), len(states)))
-    for before, after, rate in hops:
-        rates[before, after] += rate
-        rates[before, before] -= rate
-    moved = np.array([np.mean(x) - np.mean(states[0][0]) for x, _ in states])
-    return expm(rates * time)[0] @ np.transpose([moved, moved**2])
+@pytest.mark.parametrize(
+    ("changes", "surface"),
+    [
+        ({}, sl.Surface()),
+        ({"length_sites": 15}, sl.Surface(16)),
+        ({"sites": 16, "defects": 0.2}, sl.Surface(16, 0.2)),
+    ],
+)
+def test_length_sites_counts_steps_and_sites_counts_sites(changes, surface):
+    assert run("check-parameters", **changes)["surface"] == surface
 
 
-@pytest.mark.parametrize("chapter", ["09", "10"])
-@pytest.mark.parametrize("team", [sl.Team(3, 1, 0.3), sl.Team(2, 2, 0.3, legs=2)], ids=str)
-def test_the_track_with_two_ends_agrees_with_the_master_equation(chapter, team):
-    x = simulator(chapter)["with_ends"](3)(team, 4000, [0, 8, 40], seed=1)
-    for time in (8, 40):
-        for power, exact in enumerate(exact_moments(team, 3, time), 1):
-            assert_mean(x.loc[time] ** power, exact)
+def test_with_ends_counts_steps_too():
+    x = run("check-parameters")["with_ends"](15)(TEAM, 20, [1e5], seed=1)
+    assert (x == 15).all(axis=None)
+
+
+@pytest.fixture
+def shell():
+    """IPython, after the chapter's cells up to `read` have run on the mock data."""
+    shell = InteractiveShell.instance()
+    with matplotlib.rc_context():
+        for cell in CELLS[: IDS.index("read") + 1]:
+            shell.run_cell(cell.source).raise_error()
+        shell.user_ns |= dict.fromkeys(["fit", "estimate", "best_r"], "of the mock")
+        yield shell
+    shell.reset()
+    InteractiveShell.clear_instance()
+
+
+@pytest.mark.parametrize("path", [r'"C:\Users\me\spots.csv"', r'"C:\temp\a.csv"', '"none.csv"'])
+@pytest.mark.parametrize("skips_cells", [False, True])
+def test_no_cell_goes_on_with_the_values_of_an_earlier_run(shell, path, skips_cells):
+    first = IDS.index("parameters")
+    shell.run_cell(CELLS[first].source.replace("path = None", f"path = {path}"))
+    for cell in [] if skips_cells else CELLS[first + 1 : IDS.index("read") + 1]:
+        shell.run_cell(cell.source)
+    for name in ("direction", "estimate", "model-figure", "calibration", "plan-table"):
+        assert isinstance(shell.run_cell(CELLS[IDS.index(name)].source).error_in_exec, NameError)
+    assert not {"tracks", "estimate"} & set(shell.user_ns)
+
+
+def test_a_later_cell_can_change_one_parameter(shell):
+    """As papermill does, or a reader who keeps their settings apart."""
+    shell.run_cell("path = spots[spots.TRACK_ID < 40]")
+    for cell in CELLS[IDS.index("parameters") + 1 : IDS.index("read") + 1]:
+        shell.run_cell(cell.source).raise_error()
+    assert "Read from your DataFrame: 40 tracks" in shell.user_ns["about_the_data"]

@@ -101,6 +101,9 @@ def test_a_call_gives_the_table_that_it_gave(release, name, make):
 def test_a_seed_gives_the_fit_that_it_gave(name):
     """The fit sums in single precision, so its last digits depend on the order of the sums."""
     stored, ours = sl.load(pinned.FOLDER_1_3 / f"fit-{name}.parquet"), pinned.FITS_1_3[name]()
+    # The likelihood's labels are floats too, and their last digit depends on the processor.
+    pd.testing.assert_index_equal(ours.columns, stored.columns, exact=True, check_exact=False)
+    ours.columns = stored.columns
     pd.testing.assert_frame_equal(ours, stored, rtol=1e-3, atol=1e-3)
     for key in stored.attrs.keys() - {"version"}:
         expected = stored.attrs[key]

@@ -17,6 +17,9 @@ _FEWEST_TRACKS_AT_AN_AGE = 15
 _TIME_TOLERANCE = 0.05
 # In sites². Tracks with no noise get this much, so that no summary is ever exactly constant.
 _LEAST_NOISE_VARIANCE = 1e-3 / 6
+# No team gets this far in the longest film that is searched, and soon after it single precision
+# can no longer tell one site from the next.
+_FURTHEST_SITES = 1e7
 
 
 class Microscope:
@@ -24,11 +27,17 @@ class Microscope:
 
     def __init__(self, seconds: pd.Index, values: Floats) -> None:
         self.frame_s = _time_between_frames(seconds)
+        _require_possible_positions(seconds, values)
         tracks = _usable_part(values)
         self.frames, self.count = tracks.shape
         self.noise = _noise(tracks)
         self.data: Floats = tracks.fillna(0).to_numpy()
         self.seen: Flags = tracks.notna().to_numpy()
+
+    @property
+    def seconds(self) -> Floats:
+        """The age at each frame."""
+        return self.frame_s * np.arange(self.frames, dtype=float)
 
     def film(self, traces: Floats, seed: int) -> Floats:
         """Add the noise to simulated traces, and measure each from its own noisy first spot."""
@@ -45,6 +54,18 @@ def _time_between_frames(seconds: pd.Index) -> float:
             "sl.displacements gave, the empty ones too, or every n-th, as in x.iloc[::2]."
         )
     return frame_s
+
+
+def _require_possible_positions(seconds: pd.Index, values: Floats) -> None:
+    rows, columns = np.nonzero(np.abs(values) > _FURTHEST_SITES)
+    if len(rows) > 0:
+        row, column = rows[0], columns[0]
+        raise ValueError(
+            f"x has a displacement of {values[row, column]:.3g} sites, which no team can reach. It "
+            f"is in the track x.iloc[:, {column}], at the age {seconds[row]:g}. If your tracker "
+            "marks lost spots with such a number, make them NaN before sl.displacements reads "
+            "them. Otherwise check that x is in sites."
+        )
 
 
 def _usable_part(values: Floats) -> pd.DataFrame:

@@ -1,18 +1,18 @@
 """The result of a fit, and new experiments that are fitted in the same way."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks, _version
 from .._types import Floats
-from ..team import Team, checked
+from ..surface import Surface
+from ..team import Team
 from . import diagnostics
 from .intervals import ROWS, intervals
 from .search import Model
-from .simulator import Simulate, Simulator
+from .simulator import Simulate, Simulator, trajectories
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +24,17 @@ class RateFit:
     doubts: list[str]
     log_likelihood: pd.DataFrame = field(repr=False)
     _model: Model = field(repr=False)
+    _film: Floats = field(repr=False)
+    _best: tuple[float, float] = field(repr=False)  # r and the off-rate, even of a refused fit.
 
     def trial(
-        self, team: Team, off_rate: float, *, simulate: Simulate | None = None, seed: int
+        self,
+        team: Team,
+        off_rate: float,
+        *,
+        surface: Surface | None = None,
+        simulate: Simulate | None = None,
+        seed: int,
     ) -> "RateFit":
         """Film a simulated experiment with the data's noise and gaps, and fit it in the same way.
 
@@ -39,16 +47,18 @@ class RateFit:
             The team to film, with its true r. The new fit still assumes the first one's team.
         off_rate : float
             The true off-rate, in 1/s. Keep it within a factor of about 2 of the fitted one.
+        surface : Surface, optional
+            The tracks that the filmed team really walks on. By default they are the ones that the
+            fit assumes. Pass others to see what a wrong assumption does.
         simulate : function, optional
-            The rules by which the filmed team moves, as in `sl.fit_rates`. By default they are the
-            ones that the fit assumes. Pass others to see what a wrong assumption does.
+            In place of `surface`, the rules by which it really moves, as in `sl.fit_rates`.
         seed : int
             Each seed gives another experiment.
 
         Returns
         -------
         RateFit
-            The fit of that experiment. Its doubts are not raised as warnings.
+            The fit of that experiment. Its warnings are listed in `doubts`, but are not raised.
 
         Examples
         --------
@@ -62,16 +72,24 @@ class RateFit:
         """
         scope, seed = self._model.scope, _checks.whole("seed", seed, 0)
         pace = _checks.real("off_rate", off_rate, 1e-12, 1e12) * scope.frame_s
-        truth = Simulator(checked(team), simulate or self._model.simulator.simulate)
+        if surface is None and simulate is None:
+            truth = replace(self._model.simulator, team=team)
+        else:
+            truth = Simulator(team, simulate or trajectories, surface)
         traces = truth.traces(team.r, scope.count, pace * np.arange(scope.frames), seed)
         return fit_film(self._model, scope.film(traces, seed))
 
 
-def fit_film(model: Model, film: Floats, other_doubts: Sequence[str] = ()) -> RateFit:
-    """Score a film, and turn its likelihood into intervals and warnings."""
+def fit_film(model: Model, film: Floats, x: pd.DataFrame | None = None) -> RateFit:
+    """Score a film, and turn its likelihood into intervals and warnings.
+
+    `x` is the user's table, if the film came from one.
+    """
     log_likelihood, p = model.table.score(film)
     r, off_rate = intervals(log_likelihood)
-    doubts = [*diagnostics.about_the_fit(model, film, r, off_rate, p), *other_doubts]
+    doubts = diagnostics.about_the_fit(model, film, r, off_rate, p)
+    if x is not None:
+        doubts += diagnostics.about_the_table(x, model.scope, p)
     estimate = pd.DataFrame([r, off_rate], index=ROWS)
     if p < diagnostics.REFUSED_BELOW_P:
         estimate[:] = np.nan
@@ -84,4 +102,6 @@ def fit_film(model: Model, film: Floats, other_doubts: Sequence[str] = ()) -> Ra
         "p": p,
         "noise": model.scope.noise,
     }
-    return RateFit(estimate, p, doubts, log_likelihood, model)
+    if model.simulator.surface is not None:
+        estimate.attrs["surface"] = model.simulator.surface
+    return RateFit(estimate, p, doubts, log_likelihood, model, film, (r.value, off_rate.value))

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .. import _checks
+from .. import simulate as samplers
 from .._types import Floats
-from ..team import Team
+from ..surface import Surface
+from ..team import Team, checked, is_frozen
 
 Simulate = Callable[..., pd.DataFrame]
 
@@ -15,16 +18,34 @@ Simulate = Callable[..., pd.DataFrame]
 _PROBE_COUNT, _PROBE_TIMES = 20, np.arange(0, 300.0, 30)
 
 
+def trajectories(
+    team: Team, count: int, times: Floats, *, seed: int, surface: Surface | None = None
+) -> pd.DataFrame:
+    """The default rules: `sl.trajectories`, without a progress line under the fit's own."""
+    return samplers.trajectories(team, count, times, surface=surface, seed=seed, progress=False)
+
+
 @dataclass(frozen=True)
 class Simulator:
-    """A team, and the function that moves it."""
+    """A team, and the function that moves it. Only the default function takes a surface."""
 
     team: Team
-    simulate: Simulate
+    simulate: Simulate = trajectories
+    surface: Surface | None = None
+
+    def __post_init__(self) -> None:
+        checked(self.team)
+        _checks.instance("simulate", self.simulate, Callable, "a function like sl.trajectories")
+        if self.surface is not None and self.simulate is not trajectories:
+            raise ValueError(
+                "Give surface or simulate, and not both. A surface is for the package's own "
+                "rules, and your own simulate must make its own ends and defects."
+            )
 
     def traces(self, r: float, count: int, times: Floats, seed: int) -> Floats:
         """Displacements with a row for each time, in single precision for speed."""
-        result = self.simulate(self.team._replace(r=r), count, times.copy(), seed=seed)
+        options = {} if self.surface is None else {"surface": self.surface}
+        result = self.simulate(self.team._replace(r=r), count, times.copy(), seed=seed, **options)
         values = np.ascontiguousarray(result, "float32")
         _require_displacements(values, len(times), count)
         return values
@@ -32,11 +53,15 @@ class Simulator:
     def require_usable(self) -> None:
         """Refuse a team that cannot move, and a function that ignores its seed or r."""
         first = self._probe(r=1, seed=1)
-        if not first.any():
+        if not first.any() and is_frozen(self.team):
             raise ValueError(
-                f"The team must move, but {self.team} stays where it starts, so its tracks cannot "
-                "show any rates. Two-legged spiders need a tether d of 2 or more."
+                "The team must move, but this one is frozen: two-legged spiders on a tether of "
+                "d = 1 cannot take a step, whatever the rates. Check team's d and legs."
             )
+        if self.simulate is trajectories:
+            return
+        if not first.any():
+            raise ValueError("simulate must move the team, but it gave only displacements of 0.")
         if not np.array_equal(first, self._probe(r=1, seed=1)):
             raise ValueError("simulate must use its seed, but the same seed gave other traces.")
         if np.array_equal(first, self._probe(r=1, seed=2)):

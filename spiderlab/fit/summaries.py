@@ -76,7 +76,10 @@ def _share(values: Floats, seen: Flags) -> Floats:
 
 
 def _mean_of_each_track(values: Floats, seen: Flags) -> Floats:
-    return _sum_over_ages(values, seen / np.maximum(1, seen.sum(axis=0)))
+    weights = seen / np.maximum(1, seen.sum(axis=0))
+    if values.shape[-1] == 1:  # One track under every track's gaps: a matrix product is quicker.
+        return np.asarray(values[..., 0] @ weights.astype(values.dtype))
+    return _sum_over_ages(values, weights)
 
 
 def _sum_over_ages(values: Floats, weights: Floats) -> Floats:

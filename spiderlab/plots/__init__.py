@@ -1,6 +1,7 @@
-"""Figures. Each function takes a DataFrame, draws it, and returns the matplotlib Axes."""
+"""Figures. Each function takes a table or a fit, draws it, and returns the matplotlib Axes."""
 
 from .curves import alpha, curve, msd
+from .rates import fit
 from .tables import state_matrix, terminal
 from .theme import style, use_theme
 from .tracks import kymograph, snapshot
@@ -8,6 +9,7 @@ from .tracks import kymograph, snapshot
 __all__ = [
     "alpha",
     "curve",
+    "fit",
     "kymograph",
     "msd",
     "snapshot",

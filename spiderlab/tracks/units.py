@@ -84,8 +84,3 @@ def unit_as_read(x: pd.DataFrame) -> str | None:
     # x.iloc[::5] has a longer step too, but unlike a multiplied index it ends where it did.
     is_thinned = step > step_as_read and last <= as_read["last"] < last + step
     return x.attrs.get("time_unit") if has_its_step or is_thinned else None
-
-
-def still_counts_frames(x: pd.DataFrame) -> bool:
-    """Whether the index of a table of tracks seems to count frames, and not seconds."""
-    return unit_as_read(x) == FRAMES
