@@ -125,7 +125,10 @@ def test_every_corner_keeps_the_axes_and_the_opening_team(make, shown, monkeypat
             assert panel.data.attrs["team"] == panel.team
         figure = shown[-1]
         has_curve.append(not panel.data.columns.empty)
-        assert looks(figure) == first
+        if make is explorers.terminal:  # Its axes grow, so that they hold the whole team.
+            assert alerts(figure) == []
+        else:
+            assert looks(figure) == first
         assert len(labels(figure)) == 1 + has_curve[-1]
         assert opening.startswith(labels(figure)[0].removeprefix("opened with: "))
         assert labels(figure)[0].startswith("opened with: ")
@@ -217,22 +220,82 @@ def test_the_legend_covers_no_axes(few_samples, monkeypatch):
     assert not box.overlaps(figure.texts[0].get_window_extent())
 
 
-def test_a_curve_that_leaves_the_frame_says_so_until_the_axes_are_refitted(few_samples, shown):
-    panel = explorers.terminal(sl.Team(3, 4, 0.5))
-    before = looks(shown[-1])
-    panel.controls["w"].value = 6
-    assert alerts(shown[-1]) == ["leaves the frame ↑", "leaves the frame →"]
-    (button,) = (each for each in panel.children[0].children if "Refit" in each.description)
+def press(panel, name):
+    (button,) = (each for each in panel.children[0].children if each.description == name)
     button.click()
+
+
+def furthest(team, seed):
+    return sl.events(team, 600, seed=seed)["to"].max()
+
+
+def test_a_curve_that_leaves_the_frame_says_so_until_the_axes_are_refitted(few_samples, shown):
+    panel = explorers.run(sl.Team(2, 4, 1))
+    before = looks(shown[-1])
+    panel.controls["w"].value = 1
+    panel.controls["rebind"].value = False
+    panel.controls["seed"].value = max(range(21), key=lambda seed: furthest(panel.team, seed))
+    assert alerts(shown[-1]) == ["leaves the frame ↑"]
+    press(panel, "Refit axes")
     refitted = looks(shown[-1])
     assert alerts(shown[-1]) == [] and refitted != before
     panel.controls["w"].value = 2
     assert looks(shown[-1]) == refitted
 
 
-def test_a_panel_opens_with_room_for_its_team():
-    figure = painted(explorers.terminal(sl.Team(6, 12, 0.5)))
-    assert alerts(figure) == [] and figure.axes[0].get_xlim()[1] >= 12.5
+def test_a_panel_opens_with_room_for_its_team(few_samples):
+    figure = painted(explorers.periods(sl.Team(8, 6, 0.02)))
+    assert alerts(figure) == [] and figure.axes[1].get_xlim()[1] > 210
+
+
+def test_the_heatmap_shows_the_whole_team_even_after_a_refit(few_samples, shown):
+    panel = explorers.terminal(sl.Team(3, 4, 0.5))
+    before = looks(shown[-1])
+    for w, d, then in [(16, 16, lambda: None), (2, 2, panel.refit), (7, 12, lambda: None)]:
+        panel.controls["w"].value, panel.controls["d"].value = w, d
+        heatmap, means = shown[-1].axes
+        assert alerts(shown[-1]) == []
+        assert heatmap.get_ylim()[1] >= w - 0.5 and means.get_xlim()[1] >= w - 1
+        assert heatmap.get_xlim()[1] >= panel.data.columns.max() + 0.5
+        assert (looks(shown[-1]) == before) == (w == 2)
+        then()
+
+
+def test_pinned_teams_keep_their_numbers_and_their_colours():
+    panel, sentences = explorers.theory(), []
+    for d in (5, 6, 7, 8, 9):
+        panel.controls["d"].value = d
+        sentences.append(status(panel).split("<br>")[0])
+        panel.pin()
+        assert status(panel).startswith(sentences[-1])
+    panel.controls["d"].value = 10
+    _, *pinned = status(panel).split("<br>")
+    handles = painted(panel).legends[0].legend_handles[1:-1]
+    assert len({handle.get_color() for handle in handles}) == 4
+    for line, sentence, handle in zip(pinned, sentences[1:], handles, strict=True):
+        assert sentence in line and handle.get_color() in line and handle.get_label() in line
+    panel.unpin()
+    assert "pinned" not in status(panel)
+
+
+def test_the_save_buttons_overwrite_nothing_and_say_what_they_did(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    panel = explorers.terminal(sl.Team(2, 2, 0.001))
+    message, name = panel.children[2], "terminal-w2-d2-r0.001-legs1"
+    (tmp_path / f"{name}.pdf").write_text("mine")
+    press(panel, "Save PDF")
+    assert f"{name}-2.pdf" in message.value and status(panel).startswith("Exact")
+    assert (tmp_path / f"{name}-2.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / f"{name}.pdf").read_text() == "mine"
+    monkeypatch.setattr(sl.store, "write_atomically", raising(PermissionError("<read-only>")))
+    press(panel, "Save PNG")
+    assert message.value == "The picture was not saved. &lt;read-only&gt;"
+
+
+def test_one_of_anything_is_not_a_plural():
+    assert "with 1 state." in status(explorers.terminal(sl.Team(1, 1, 0.01)))
+    texts = [words.counted(count, "site") for count in (0, 1.2, -1, 1200)]
+    assert texts == ["0 sites", "1 site", "-1 site", "1,200 sites"]
 
 
 def test_each_way_out_of_a_frame_has_its_arrow():
@@ -360,9 +423,9 @@ def test_the_long_run_panel_reads_the_stored_map(monkeypatch):
     lead, error = number_after("lead", status(panel))
     assert 0.8 * share < error / lead < 1.05 * share
     panel.controls["w"].value = 23
-    assert re.search("too slow.*map has w = .*16, 24", status(panel))
+    assert re.search("too slow.*results have w = .*16, 24", status(panel))
     panel.controls["w"].value, panel.controls["rebind"].value = 24, False
-    assert panel.data.empty and "map" not in status(panel)
+    assert panel.data.empty and "stored" not in status(panel)
 
 
 @pytest.mark.parametrize("make", [explorers.periods, explorers.superdiffusion, explorers.delivery])

@@ -1,6 +1,6 @@
 """Play, pause and step through one run."""
 
-from functools import cache
+from functools import cache, partial
 
 import ipywidgets as widgets
 import pandas as pd
@@ -50,6 +50,12 @@ def animation(events: pd.DataFrame) -> Picture:
     # Linked in the browser, so that a slow kernel skips frames and never drags the slider back.
     widgets.jslink((play, "value"), (scrub, "value"))
     picture = Picture([play, scrub])
-    drawn = cache(lambda step: frame(events, t_max * (step / _FRAMES)))
-    widgets.dlink((scrub, "value"), (picture.image, "value"), drawn)
+    drawn = cache(partial(frame, events))
+
+    def show(step: int) -> None:
+        time = t_max * (step / _FRAMES)
+        picture.show_image(drawn(time), f"The team on its tracks at t = {time:.4g}.")
+
+    scrub.observe(lambda change: show(change.new), "value")
+    show(0)
     return picture

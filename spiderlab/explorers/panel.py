@@ -2,9 +2,12 @@
 
 import html
 import inspect
+import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import ParamSpec
 
 import ipywidgets as widgets
@@ -13,7 +16,8 @@ import pandas as pd
 from .. import _checks, store
 from .._memory import RefusedError
 from ..team import Team
-from . import timing
+from . import timing, words
+from .curve import Curve
 from .inputs import widget_for
 from .picture import Picture
 from .rendering import render
@@ -32,8 +36,8 @@ class Panel(Picture):
 
     Get one from a function such as `explorers.periods`, and end a notebook cell with it. The axes
     stand still while the team changes, and the team that the panel opened with stays in the picture
-    in grey. A panel that samples takes as many samples as fit in a moment, but at least 256, so
-    their number varies. A saved notebook keeps the last picture.
+    in grey. A panel that samples takes as many samples as fit in a moment, so their number
+    varies, and the picture says what it was. A saved notebook keeps the last picture.
 
     Attributes
     ----------
@@ -55,16 +59,18 @@ class Panel(Picture):
     2     0.653   4.77
     """
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, name: str, view: View) -> None:
+        self._name = name
         self._view = view
         self._scene = Scene(view)
         self._effort = 1
         self._is_opening = True
         self._status = widgets.HTML(layout={"min_height": "30px"})
-        self.controls = {name: widget_for(control) for name, control in view.controls.items()}
+        self._message = widgets.HTML(layout={"margin": "0 2px"})
+        self.controls = {key: widget_for(control) for key, control in view.controls.items()}
         for widget in self.controls.values():
             widget.observe(lambda _: self._update(effort=1), "value")
-        super().__init__([*self.controls.values(), *self._buttons()], self._status)
+        super().__init__([*self.controls.values(), *self._buttons()], self._status, self._message)
         # The first run may compile the simulator, which must not count against a time limit.
         view.sample(_QUICKEST_TEAM, 2, self._setting())
         self._update(effort=1)
@@ -82,7 +88,7 @@ class Panel(Picture):
         return self._scene.current.data if self._scene.current else pd.DataFrame()
 
     def pin(self) -> None:
-        """Keep the current curve in the picture, to compare it with the next ones.
+        """Keep the current curve and its line of numbers, to compare them with the next ones.
 
         This is what the Pin button does. The last four pinned curves are kept.
 
@@ -93,9 +99,9 @@ class Panel(Picture):
         >>> panel.pin()
         >>> panel.controls["legs"].value = 1  # The picture now shows both numbers of legs.
         """
-        if self._scene.current:
+        with self._at_work():
             self._scene.pin()
-            self._status.value = "Pinned. Move a slider to compare."
+            self._redraw()  # The oldest pinned curve may have gone.
 
     def unpin(self) -> None:
         """Remove all pinned curves from the picture, as the button "Unpin all" does.
@@ -107,8 +113,9 @@ class Panel(Picture):
         >>> panel.pin()
         >>> panel.unpin()
         """
-        self._scene.unpin()
-        self._redraw()
+        with self._at_work():
+            self._scene.unpin()
+            self._redraw()
 
     def refit(self) -> None:
         """Fit the axes to the curves in the picture, as the button "Refit axes" does.
@@ -122,7 +129,8 @@ class Panel(Picture):
         >>> panel = explorers.theory()
         >>> panel.refit()
         """
-        self._redraw(refit=True)
+        with self._at_work():
+            self._redraw(refit=True)
 
     def refine(self) -> None:
         """Sample again for four times as long as before, up to about a minute.
@@ -136,12 +144,12 @@ class Panel(Picture):
         >>> panel = explorers.periods(sl.Team(w=2, d=2, r=0.5))
         >>> panel.refine()
         """
-        effort = min(self._effort * _REFINE_FACTOR, _MOST_EFFORT)
-        self._status.value = f"Sampling for about {effort * timing.SAMPLING_SECONDS:.0f} s…"
-        self._update(effort)
+        self._update(min(self._effort * _REFINE_FACTOR, _MOST_EFFORT))
 
     def savefig(self, path: str | os.PathLike[str]) -> None:
         """Write the picture to a file, in a quality that is fit for print.
+
+        The buttons "Save PNG" and "Save PDF" do this too, and name the file after the team.
 
         Parameters
         ----------
@@ -164,6 +172,8 @@ class Panel(Picture):
         actions = {"Pin": self.pin, "Unpin all": self.unpin, "Refit axes": self.refit}
         if self._view.samples:
             actions["Refine"] = self.refine
+        actions["Save PNG"] = partial(self._save_in_new_file, ".png")
+        actions["Save PDF"] = partial(self._save_in_new_file, ".pdf")
         buttons = [widgets.Button(description=name, layout={"width": "91px"}) for name in actions]
         for button in buttons:
             button.on_click(lambda button: actions[button.description]())
@@ -172,16 +182,43 @@ class Panel(Picture):
     def _setting(self) -> Setting:
         return {name: widget.value for name, widget in self.controls.items()}
 
-    def _update(self, effort: int) -> None:
-        self._effort = effort
+    @contextmanager
+    def _at_work(self) -> Iterator[None]:
+        """Tell the page that Python has heard, and afterwards show the numbers or the error."""
+        self.add_class("spiderlab-working")
+        self._message.value = ""
         try:
-            self._scene.show(self.team, self._compute)
-            self._redraw()
+            yield
         except BaseException as error:  # ipywidgets would only log it, where no reader looks.
             stopped = f"This picture is out of date, as the panel stopped: {error!r}"
             self._status.value = html.escape(stopped)
             raise
-        self._status.value = html.escape(self._scene.sentence)
+        else:
+            lines = [html.escape(self._scene.sentence), *map(_pinned_line, self._scene.pinned)]
+            self._status.value = "<br>".join(lines)
+        finally:
+            self.remove_class("spiderlab-working")
+
+    def _update(self, effort: int) -> None:
+        self._effort = effort
+        with self._at_work():
+            if effort > 1:
+                self._status.value = f"Sampling for about {effort * timing.SAMPLING_SECONDS:.0f} s…"
+            self._scene.show(self.team, self._compute)
+            self._redraw()
+
+    def _save_in_new_file(self, ending: str) -> None:
+        with self._at_work():
+            w, d, r, legs, _ = self.team
+            values = {"w": w, "d": d, "r": r, "legs": legs}
+            parts = [f"{name}{value:g}" for name, value in values.items() if name in self.controls]
+            try:
+                path = _unused_path("-".join([self._name, *parts]), ending)
+                self.savefig(path)
+                message = f"Saved as {path.name}, in {path.parent}."
+            except (OSError, ValueError) as error:
+                message = f"The picture was not saved. {error}"
+            self._message.value = html.escape(message)
 
     def _compute(self, team: Team) -> Result:
         """Solve this team if the view can, and otherwise sample it for as long as there is time."""
@@ -196,19 +233,38 @@ class Panel(Picture):
                 return sample(1)
             return timing.sample_in_time(sample, view.least_count, self._effort, is_patient)
         except TimeoutError:
-            fix = "Press Refine" if self._effort < _MOST_EFFORT else "Lower w or d"
+            fix = "Lower w or d"
+            if self._effort < _MOST_EFFORT:
+                fix = "Press Refine to give it more time"
             raise RefusedError(f"This team is too slow to sample. {fix}, or raise r.") from None
 
     def _redraw(self, refit: bool = False) -> None:
         paint = partial(self._scene.paint, refit=refit, make_room=self._is_opening)
-        self.image.value = render(paint).content
+        png, figure = render(paint)
+        self.show_image(png, self._scene.describe(figure))
+
+
+def _pinned_line(pin: Curve) -> str:
+    """The HTML of a pinned curve's label and numbers, after a square of its colour."""
+    square = f'<span style="color: {pin.colour}" aria-hidden="true">■</span>'
+    numbers = pin.sentence.removesuffix(words.BANDS)
+    return f"{square} <b>{html.escape(pin.label)}.</b> {html.escape(numbers)}"
+
+
+def _unused_path(stem: str, ending: str) -> Path:
+    """A path in the working folder, which is the notebook's, that would overwrite nothing."""
+    path = Path.cwd() / f"{stem}{ending}"
+    numbers = itertools.count(2)
+    while path.exists():
+        path = path.with_name(f"{stem}-{next(numbers)}{ending}")
+    return path
 
 
 def panel_function(name: str, view: Callable[Arguments, View]) -> Callable[Arguments, Panel]:
     """The function `explorers.<name>`, which has the parameters and the help of this view."""
 
     def open_panel(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Panel:
-        return Panel(view(*args, **kwargs))
+        return Panel(name, view(*args, **kwargs))
 
     signature = inspect.signature(view).replace(return_annotation=Panel)
     open_panel.__signature__ = signature  # type: ignore[attr-defined]

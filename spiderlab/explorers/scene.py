@@ -52,9 +52,14 @@ class Scene:
 
     def pin(self) -> None:
         """Keep the current curve. If no colour is left for it, the oldest pinned curve goes."""
-        if self.current:
-            pinned = [*self._uncovered_pins(), self.current._replace(role=Role.PINNED)]
-            self.pinned = pinned[-len(_PIN_COLOURS) :]
+        if not self.current:
+            return
+        kept = self._uncovered_pins()
+        if len(kept) == len(_PIN_COLOURS):
+            del kept[0]
+        taken = {pin.colour for pin in kept}
+        colour = next(colour for colour in _PIN_COLOURS if colour not in taken)
+        self.pinned = [*kept, self.current._replace(role=Role.PINNED, colour=colour)]
 
     def unpin(self) -> None:
         self.pinned = []
@@ -64,8 +69,7 @@ class Scene:
         curves = []
         if self.opening and not self.opening.has_settings_of(self.current):
             curves.append(self.opening)
-        for pin, colour in zip(self._uncovered_pins(), _PIN_COLOURS, strict=False):
-            curves.append(pin._replace(colour=colour))
+        curves += self._uncovered_pins()
         if self.current:
             curves.append(self.current)
         return curves
@@ -85,6 +89,8 @@ class Scene:
             if refit or (make_room and limits.ways_out(ax)):
                 self._refitted[place] = limits.fitted(ax)
             ax.set(**self._refitted.get(place, {}))
+            if self.view.grows_to_fit:
+                limits.widen(ax)
             if arrows := limits.ways_out(ax):
                 ax.text(0.97, 0.92, f"leaves the frame {arrows}", transform=ax.transAxes, **_ALERT)
         _add_legend(figure, curves)

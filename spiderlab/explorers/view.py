@@ -63,6 +63,8 @@ class View(ABC):
     least_count = 256
     # Whether a sample is sure to end soon, so that it is always worth waiting for.
     has_bounded_cost = False
+    # Whether the axes grow to hold what is drawn. If not, they stand still, and a note says so.
+    grows_to_fit = False
     # The names of the stored datasets that it reads. If one changes, its frames are drawn again.
     datasets: tuple[str, ...] = ()
 

@@ -19,6 +19,12 @@ def about(value: float, decimals: int = 0) -> str:
     return f"about {value:z,.{decimals}f}"
 
 
+def counted(count: float, noun: str) -> str:
+    """A whole number and its noun, as in "1 site" and "1,200 sites"."""
+    number = f"{count:z,.0f}"
+    return f"{number} {noun}" if number in ("1", "-1") else f"{number} {noun}s"
+
+
 def displacement(mean: float, error: float) -> str:
     """A clause that gives a mean displacement, and says so if it may be 0."""
     sites = f"{with_error(mean, error)} sites"

@@ -29,12 +29,13 @@ class Painting(NamedTuple):
 
 def view_of(code: PanelCode) -> View:
     """The view that a chapter's code would put in a panel."""
+    name = code.view_name
     *lines, last = ast.parse(code.cell).body
     names: dict[str, Any] = {}
     with matplotlib.rc_context():
         exec(code.setup, names)
         # A view takes the same arguments as its panel, so it can stand in for it.
-        names["explorers"] = SimpleNamespace(**{code.view_name: views.find(code.view_name)})
+        names["explorers"] = SimpleNamespace(**{name: views.find(name)})
         exec(ast.unparse(ast.Module(lines, [])), names)
         view = eval(ast.unparse(last), names)
     if not isinstance(view, View):

@@ -74,7 +74,7 @@ class Delivery(View):
             "sites": goal,
             # Its value is in the model's unit of time, and would be taken for seconds.
             "deadline": due._replace(shows_value=False),
-            "spacing": controls.box("spacing_nm", spacing_nm, 0.01, 1e4, "nm a site"),
+            "spacing": controls.box("spacing_nm", spacing_nm, 0.01, 1e4, "nm per site"),
             "off_rate": controls.box("off_rate_per_s", off_rate_per_s, 1e-6, 1e6, "off-rate /s"),
         }
 
@@ -109,9 +109,10 @@ class Delivery(View):
         if chances.iloc[-1] < _VISIBLE_CHANCE:
             return "the curve stays flat at about 0"
         first = chances.index[chances >= _VISIBLE_CHANCE][0]
+        rounded = float(f"{first:.2g}")
         on_time = np.interp(curve.data.attrs["due"], chances.index, chances)
         return (
-            f"the curve leaves 0 at {words.about(round(first, -2))} s, is at "
+            f"the curve leaves 0 at about {rounded:,g} s, is at "
             f"{words.about(on_time, 2)} at the deadline, and ends at "
             f"{words.about(chances.iloc[-1], 2)}"
         )

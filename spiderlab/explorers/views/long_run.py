@@ -25,8 +25,9 @@ _COARSEST_PRECISION = 0.1  # `sl.long_run` takes no coarser one.
 class LongRunLaw(View):
     """A panel for the long-run law: the lead ⟨x⟩/√t, the MSD and α, up to t = 10⁹.
 
-    The law comes from the stored map, `sl.dataset("long_run")`, if that has the team. Otherwise a
-    small team is solved exactly, and a larger one is sampled.
+    The lead is the mean displacement divided by the square root of time. The law comes from
+    `sl.dataset("long_run")`, if that has the team. Otherwise a small team is solved exactly, and a
+    larger one is sampled.
 
     Parameters
     ----------
@@ -48,7 +49,7 @@ class LongRunLaw(View):
     ['mean', 'msd', 'alpha', 'lead', 'mean_se', 'msd_se', 'alpha_se', 'lead_se']
     """
 
-    # All but six are on the stored map. Those six are crowded, and are simulated.
+    # All but six are in the stored dataset. Those six are crowded, and are simulated.
     grid = Grid(w=(1, 2, 4, 8, 12, 16, 24), d=(4, 6, 8), r=(0.05, 0.1))
     moves = (
         (8, 4, 0.1, 1),
@@ -82,10 +83,10 @@ class LongRunLaw(View):
 
     def advice(self, team: Team) -> str:
         stored = ", ".join(map(str, sorted(_stored_laws(team))))
-        return f"With this d and r, the long-run map has w = {stored}." if stored else ""
+        return f"With this d and r, the stored results have w = {stored}." if stored else ""
 
     def frame(self, team: Team) -> Result:
-        """The law from the stored map. A team that is not on it is too crowded for the law."""
+        """The stored law. A team that has none is crowded, and its law is too slow to sample."""
         if stored := _stored_laws(team).get(team.w):
             return _result(LongRun(team, **stored))
         return _plain_runs(team, self.frame_count)
@@ -104,7 +105,7 @@ class LongRunLaw(View):
 
 
 def _stored_laws(team: Team) -> Any:
-    """A dict from w to the stored map's numbers, for teams that differ from this one only in w."""
+    """A dict from w to the stored law's numbers, for teams that differ from this one only in w."""
     rows = store.dataset("long_run").set_index("w")
     is_alike = rows[["d", "r", "legs", "rebind"]] == [team.d, team.r, team.legs, team.rebind]
     rows = rows[is_alike.all(axis=1)]
@@ -130,9 +131,9 @@ def _result(law: LongRun) -> Result:
     table[table.columns + "_se"] = np.sqrt(variance)
     table.attrs["size"] = "exact"
     if law.gain_se or law.seed is not None:
-        table.attrs["size"] = f"sampled, with the gain to {law.gain_se / law.gain:.1%}"
+        table.attrs["size"] = f"sampled; gain ± {law.gain_se / law.gain:.1%}"
     lead = words.with_error(*table[["lead", "lead_se"]].iloc[-1])
-    return table, f"At t = 10⁹ the lead is {lead}. The law has {', '.join(numbers)}."
+    return table, f"At t = 10⁹ the lead ⟨x⟩/√t is {lead}. The law has {', '.join(numbers)}."
 
 
 def _plain_runs(team: Team, count: int) -> Result:
@@ -143,5 +144,5 @@ def _plain_runs(team: Team, count: int) -> Result:
     summary["lead_se"] = summary["mean_se"] / times**0.5
     summary.attrs["size"] = f"{count:,} traces"
     moved = words.displacement(*summary[["mean", "mean_se"]].iloc[-1])
-    reason = "This crowded team is beyond the map of the law, so it was simulated, to t = 10⁴ only."
-    return summary, f"{reason} There, {moved}."
+    reason = f"The law was not computed for this crowded team, so these are {count:,} plain runs."
+    return summary, f"{reason} They stop at t = 10⁴, where {moved}."

@@ -96,7 +96,7 @@ class Run(View):
         rise = end["mean"] - many["mean"].iloc[0]
         if high - low < _JAMMED_SPREAD and looks_flat(rise, error=0):
             return "the legs stay where they began, and the mean is flat"
-        mean = f"climbs by {words.about(rise)} sites"
+        mean = f"climbs by about {words.counted(rise, 'site')}"
         if looks_flat(rise, end["mean_se"]):
             mean = "stays flat"
         return f"the mean {mean}, and most runs end between sites {low:z.0f} and {high:z.0f}"

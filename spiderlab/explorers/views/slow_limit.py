@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -184,9 +184,9 @@ def _write_limits(ax: Axes, curve: Curve) -> None:
     """Write one curve's two values beside their marks, or say that it has none."""
     values = curve.data[["limit", "theory"]].iloc[-1]
     if values.isna().any():
-        middle = {"ha": "center", "va": "center", "transform": ax.transAxes}
+        middle: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
         ax.text(0.5, 0.15, "too large\nto solve", color=curve.colour, **middle)
         return
     for place, value in enumerate(values):
-        beside = {"xytext": (8, 0), "textcoords": "offset points", "va": "center"}
+        beside: dict[str, Any] = {"xytext": (8, 0), "textcoords": "offset points", "va": "center"}
         ax.annotate(f"{value:.1f}", (place, value), color=curve.colour, size=12, **beside)

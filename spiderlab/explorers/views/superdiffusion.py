@@ -62,7 +62,9 @@ class Superdiffusion(View):
 
     def describe(self, curve: Curve) -> str:
         mean, error = curve.data[["mean", "mean_se"]].iloc[-1]
-        way = "stays flat" if looks_flat(mean, error) else f"rises to {words.about(mean)} sites"
+        way = f"rises to about {words.counted(mean, 'site')}"
+        if looks_flat(mean, error):
+            way = "stays flat"
         return f"the mean {way}, and {describe_alpha(curve)}"
 
 

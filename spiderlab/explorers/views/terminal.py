@@ -12,7 +12,7 @@ from ...team import Team
 from .. import controls
 from ..curve import Curve
 from ..view import FIXED_SEED, QUICK_STATES, Grid, Result, View
-from ..words import about
+from ..words import about, counted
 from ._shared import require_short_periods
 
 _SMALL_TEAM = Team(4, 4, 0.1)
@@ -24,7 +24,8 @@ _MOST_NUMBERED = 10  # With more rows or columns than this, a cell is too small 
 class Terminal(View):
     """A panel for where each track's first substrate lies when a boundary period ends.
 
-    At r ≤ 0.01 a small team is solved exactly. Other teams are sampled.
+    At r ≤ 0.01 a small team is solved exactly. Other teams are sampled. The axes grow when they
+    must, so that the whole team always shows.
 
     Parameters
     ----------
@@ -53,6 +54,7 @@ class Terminal(View):
     shows = "The chance of each offset, and the mean offset, by rank"
     samples = "periods"
     frame_count = 8192
+    grows_to_fit = True  # A table with some of its ranks cut off would pass for a smaller team's.
 
     def __init__(self, team: Team = _SMALL_TEAM) -> None:
         self.team = team
@@ -63,11 +65,15 @@ class Terminal(View):
         if team.r > _HIGHEST_SOLVED_R or sizes.period_states(team, "all") > most_states:
             return None
         period = exact.boundary_period(team)
-        return period.terminal, f"Exact, from {period.states:,} states."
+        return (
+            period.terminal,
+            f"Exact, from a Markov chain with {counted(period.states, 'state')}.",
+        )
 
     def compute(self, team: Team, count: int) -> Result:
         table = analysis.terminal_table(simulate.boundary_periods(team, count, **FIXED_SEED))
-        return table, f"No cell's standard error is above {0.5 / np.sqrt(count):.3f}."
+        error = 0.5 / np.sqrt(count)  # That of a chance of a half, which is the largest.
+        return table, f"Each chance in the table has a standard error of at most {error:.3f}."
 
     def sample_frame(self, team: Team) -> Result:
         require_short_periods(team)
@@ -88,7 +94,7 @@ class Terminal(View):
     def describe(self, curve: Curve) -> str:
         leader = curve.data.iloc[-1]
         return (
-            f"the leading track's likeliest offset is {leader.idxmax()}, with a chance of "
+            f"the leading track's commonest offset is {leader.idxmax()}, with a chance of "
             f"{about(leader.max(), 2)}, and its mean offset is {about(leader @ leader.index, 1)}"
         )
 
