@@ -29,6 +29,14 @@ def test_a_folder_is_named_where_the_output_has_no_greek(tmp_path):
 
 
 @pytest.mark.release
+@pytest.mark.parametrize("script", ["make_data", "period_studies", "long_run_studies"])
+def test_a_script_that_writes_data_refuses_an_unknown_option(script, tmp_path):
+    command = [sys.executable, ROOT / "tools" / f"{script}.py", "--out", tmp_path, "--quick"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2 and "unrecognized arguments: --quick" in done.stderr
+
+
+@pytest.mark.release
 def test_seeds_give_their_samples_on_a_generic_processor(tmp_path):
     """This is numba's setting for one cache that serves all the machines of a cluster."""
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}

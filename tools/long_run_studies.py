@@ -8,6 +8,7 @@ import shutil
 from itertools import product
 from pathlib import Path
 
+import data_command
 import numpy as np
 import pandas as pd
 
@@ -15,7 +16,6 @@ import spiderlab as sl
 from spiderlab import stored_runs
 from spiderlab.stored_runs import SEED, Run
 
-DATA = Path(__file__).parent.parent / "data"
 FINISHED_RUNS = ".partial-studies"  # A folder beside the datasets, until they are all made.
 
 
@@ -74,6 +74,10 @@ def make(out: Path) -> None:
     sl.save(traces, out / "ballistic.parquet")
 
 
+def _make_and_tidy_up(out: Path) -> None:
+    make(out)
+    shutil.rmtree(out / FINISHED_RUNS)
+
+
 if __name__ == "__main__":
-    make(DATA)
-    shutil.rmtree(DATA / FINISHED_RUNS)
+    data_command.run(_make_and_tidy_up, __doc__)

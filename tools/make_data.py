@@ -1,15 +1,13 @@
 """Make all the datasets again. If it is stopped, run the same command to go on."""
 
-import argparse
 import shutil
-import sys
 from pathlib import Path
 
+import data_command
 import long_run_studies
 import period_studies
 
 from spiderlab import paper
-from spiderlab.stored_runs import write_datasets
 
 
 def make(out: Path) -> None:
@@ -22,11 +20,7 @@ def make(out: Path) -> None:
 
 
 def main() -> None:
-    sys.stdout.reconfigure(errors="backslashreplace")  # Windows-1252 has no Greek letters.
-    parser = argparse.ArgumentParser(description=__doc__)
-    where = "where to write (default: the project's data folder)"
-    parser.add_argument("--out", type=Path, default=long_run_studies.DATA, help=where)
-    write_datasets(make, parser.parse_args().out)
+    data_command.run(make, __doc__)
 
 
 if __name__ == "__main__":

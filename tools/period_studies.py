@@ -8,6 +8,7 @@ import shutil
 from itertools import product
 from pathlib import Path
 
+import data_command
 import numpy as np
 import pandas as pd
 
@@ -15,7 +16,6 @@ import spiderlab as sl
 from spiderlab import stored_runs
 from spiderlab.stored_runs import SEED, Run
 
-DATA = Path(__file__).parent.parent / "data"
 FINISHED_RUNS = ".partial-periods"  # A folder beside the datasets, until they are all made.
 NO_TETHER = 10_000  # No two spiders get this far apart in these runs.
 FIRST_PERIODS, LONG_RUNS = 100_000, 300
@@ -108,6 +108,10 @@ def make(out: Path) -> None:
     stored_runs.write(RUNS, out, out / FINISHED_RUNS)
 
 
+def _make_and_tidy_up(out: Path) -> None:
+    make(out)
+    shutil.rmtree(out / FINISHED_RUNS)
+
+
 if __name__ == "__main__":
-    make(DATA)
-    shutil.rmtree(DATA / FINISHED_RUNS)
+    data_command.run(_make_and_tidy_up, __doc__)
