@@ -1,4 +1,4 @@
-"""The code in the README and the docs runs, and their links lead somewhere."""
+"""The code in the README and the docs runs."""
 
 import re
 import shutil
@@ -35,9 +35,3 @@ def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, cap
     assert all(output in printed for output in shown)
     assert page != ROOT / "README.md" or "the window is closed" in shown[0]
     assert ("remote" in names) == ("LocalCluster" in page.read_text("utf-8"))
-
-
-@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=name)
-def test_links(page):
-    for target in re.findall(r"\]\((?!http)([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target

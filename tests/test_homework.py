@@ -159,24 +159,41 @@ def test_the_homework_runs_with_its_solutions_filled_in(name, tmp_path, monkeypa
 
 @pytest.mark.release
 @pytest.mark.parametrize(
-    ("number", "setting", "mistakes"),
+    ("chapter_number", "number", "setting", "mistakes"),
     [
-        (1, "w=8", ["w=7", "w=9"]),
-        (1, "d=5", ["d=4", "d=6", "d=5, legs=2", "d=5, rebind=False"]),
-        (1, "r=0.1", ["r=0.09", "r=0.11"]),
-        (2, '"w": 3', ['"w": 2', '"w": 4']),
-        (2, '"d": 4', ['"d": 3', '"d": 5', '"d": 4, "legs": 2']),
-        (2, '"r": 0.1', ['"r": 0.05', '"r": 0.2']),
+        (0, 2, "w=8, d=4", ["w=7, d=4", "w=8, d=3", "w=8, d=5"]),
+        (0, 3, "(3, 2, 0.1", ["(2, 2, 0.1", "(4, 2, 0.1", "(3, 1, 0.1", "(3, 3, 0.1"]),
+        (0, 4, "(3, 3, 2500)", ["(2, 3, 2500)", "(4, 3, 2500)", "(3, 2, 2500)", "(3, 4, 2500)"]),
+        (2, 2, "w, 3, 0.1", ["w, 2, 0.1", "w, 4, 0.1", "w, 3, 0.1, 2"]),
+        (4, 1, "w, 4, 0.1", ["w, 3, 0.1", "w, 5, 0.1"]),
+        (
+            5,
+            2,
+            '"w": 8, "d": 4',
+            ['"w": 7, "d": 4', '"w": 9, "d": 4', '"w": 8, "d": 3', '"w": 8, "d": 5'],
+        ),
+        (6, 1, "w=8", ["w=7", "w=9"]),
+        (6, 1, "d=5", ["d=4", "d=6", "d=5, legs=2", "d=5, rebind=False"]),
+        (6, 1, "r=0.1", ["r=0.09", "r=0.11"]),
+        (6, 2, '"w": 3', ['"w": 2', '"w": 4']),
+        (6, 2, '"d": 4', ['"d": 3', '"d": 5', '"d": 4, "legs": 2']),
+        (6, 2, '"r": 0.1', ['"r": 0.05', '"r": 0.2']),
+        (9, 1, "d=3", ["d=2", "d=4"]),
+        (9, 2, "d=3", ["d=2", "d=4"]),
     ],
 )
-def test_chapter_6_fails_a_student_who_simulates_a_nearby_team(number, setting, mistakes, capsys):
-    chapter = CHAPTERS["06-your-own-study"]
+def test_a_check_fails_a_student_who_simulates_a_nearby_team(
+    chapter_number, number, setting, mistakes, capsys
+):
+    chapter = list(CHAPTERS.values())[chapter_number]
     exercise = homework.exercises(chapter)[number - 1]
     set_up = [cell.source for cell in homework.notebook(chapter).cells if "set-up" in cell.id]
     (solution,) = python_blocks(exercise.solution)
+    solution = re.sub(r"(?m)^( *)assert .*", r"\1pass", solution)  # A student has no such guard.
+    with matplotlib.rc_context():
+        exec("\n".join(set_up), names := {})
     for mistake in mistakes:
-        with matplotlib.rc_context():
-            exec("\n".join([*set_up, solution.replace(setting, mistake)]), names := {})
+        exec(solution.replace(setting, mistake), names)
         found = {answer.name: names[answer.name] for answer in exercise.answers()}
         capsys.readouterr()
         names["check_answers"](number, **found)

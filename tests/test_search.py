@@ -17,6 +17,7 @@ def results_for(handouts, page):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.usefixtures("no_maths")
 def test_a_search_shows_the_text_that_matched_and_leads_to_it(handouts, page):
     page.goto((handouts / "index.html").as_uri())
@@ -30,6 +31,7 @@ def test_a_search_shows_the_text_that_matched_and_leads_to_it(handouts, page):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_the_best_match_comes_first(results_for):
     for query, address in {
         "Figure 4": "02-boundary-periods.html#figure-4-of-the-paper",
@@ -41,6 +43,7 @@ def test_the_best_match_comes_first(results_for):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_other_forms_of_a_word_and_symbols_are_found(results_for):
     assert "cleaves" in results_for("cleaving").locator("mark").all_inner_texts()
     assert set(results_for("4").locator("mark").all_inner_texts()) == {"4"}
@@ -50,6 +53,7 @@ def test_other_forms_of_a_word_and_symbols_are_found(results_for):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_query_that_matches_nothing_says_so_and_stays_text(results_for, page):
     for query in ("<b>xylophone</b>", "(*"):
         assert results_for(query).count() == 0

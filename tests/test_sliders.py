@@ -348,6 +348,7 @@ def project(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_frames_are_drawn_again_only_if_they_may_have_changed(project):
     view = "spiderlab/explorers/views/theory.py"
     assert project(view, '"""', '# A comment.\n"""New words. ') == 0

@@ -11,6 +11,7 @@ from bs4 import BeautifulSoup
 from builder import sliders
 from builder.grids import GRIDS, frame_name, in_digits, scripted_settings
 from builder.slides import checks, decks, screens, talk_names
+from builder.slides.render import plain
 from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT, released_but_for, run

@@ -5,7 +5,7 @@ from builder.slides import decks, render, screens
 from playwright.sync_api import expect
 from support import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.release]
 
 TALK = "00-the-model"
 SHOWN = """root => {
@@ -117,7 +117,6 @@ def test_a_stage_is_the_same_in_both_windows_whichever_is_used(deck):
     wait_until(ours, f"stage.race.time > {ours.evaluate(SHOWN)['time'] + 2}")
 
 
-@pytest.mark.release
 def test_a_race_waits_while_it_is_the_next_slide_and_while_the_screen_is_blank(deck):
     show(deck, "#slide-race", offset=-1)
     speaker, preview = speaker_view(deck)
@@ -163,7 +162,6 @@ def test_sliders_are_the_same_in_both_windows_and_after_a_reload(deck):
     assert_both_show("0", "0", "2")
 
 
-@pytest.mark.release
 def test_the_push_goes_as_its_notes_say_and_the_class_sees_it(deck):
     show(deck, "#slide-in-motion")
     _, preview = speaker_view(deck)
@@ -184,7 +182,6 @@ def test_the_push_goes_as_its_notes_say_and_the_class_sees_it(deck):
         assert ours.evaluate(SHOWN)["legs"][:-1] == sites
 
 
-@pytest.mark.release
 def test_it_shows_the_notes_with_their_maths_and_turns_the_pages(deck):
     slides = decks.rendered_slides(ROOT / "talks" / f"{TALK}.md")
     number = next(n for n, each in enumerate(slides) if 'class="tex"' in each.notes and n)
