@@ -43,6 +43,7 @@ test-release: .venv/has-test
 
 bench: .venv/has-test
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/theory.py
 
 bias: .venv/has-core
 	.venv/bin/python benchmarks/leap_bias.py

@@ -16,6 +16,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 MOST_TIME, MOST_MEMORY = 2, 1.5
+ROUNDS = 3  # The routes take turns, and each counts with its best time, as in speed.py.
 # On Linux, getrusage would report the peak of the parent process, if that were higher.
 ROUTE = """
 import pathlib, time, psutil, pandas as pd, spiderlab as sl
@@ -67,7 +68,9 @@ def main(count: int = 10**7, layouts: tuple[str, ...] = ("plain CSV",)) -> None:
             text = text.replace(old, new)
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "spots.csv").write_bytes(text)
-            ours, theirs = cost(repr(str(path))), cost(f"pd.read_csv({str(path)!r}, **{options})")
+            sources = repr(str(path)), f"pd.read_csv({str(path)!r}, **{options})"
+            rounds = [[cost(source) for source in sources] for _ in range(ROUNDS)]
+        ours, theirs = np.min(rounds, axis=0)
         for what, most, mine, other, unit in [
             ("time", MOST_TIME, ours[0], theirs[0], "s"),
             ("memory", MOST_MEMORY, ours[1] / 1e9, theirs[1] / 1e9, "GB"),
