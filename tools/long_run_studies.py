@@ -4,7 +4,6 @@ Run `python tools/long_run_studies.py`. If it is stopped, the same command goes 
 data/README.md describes the two files.
 """
 
-import shutil
 from itertools import product
 from pathlib import Path
 
@@ -74,10 +73,5 @@ def make(out: Path) -> None:
     sl.save(traces, out / "ballistic.parquet")
 
 
-def _make_and_tidy_up(out: Path) -> None:
-    make(out)
-    shutil.rmtree(out / FINISHED_RUNS)
-
-
 if __name__ == "__main__":
-    data_command.run(_make_and_tidy_up, __doc__)
+    data_command.run(make, [FINISHED_RUNS], __doc__)

@@ -1,6 +1,5 @@
 """Make all the datasets again. If it is stopped, run the same command to go on."""
 
-import shutil
 from pathlib import Path
 
 import data_command
@@ -15,12 +14,10 @@ def make(out: Path) -> None:
     long_run_studies.make(out)
     period_studies.make(out)
     paper.reproduce(out)
-    shutil.rmtree(out / long_run_studies.FINISHED_RUNS)
-    shutil.rmtree(out / period_studies.FINISHED_RUNS)
 
 
 def main() -> None:
-    data_command.run(make, __doc__)
+    data_command.run(make, [long_run_studies.FINISHED_RUNS, period_studies.FINISHED_RUNS], __doc__)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ Run `python tools/period_studies.py`. If it is stopped, the same command goes on
 data/README.md describes the three files.
 """
 
-import shutil
 from itertools import product
 from pathlib import Path
 
@@ -108,10 +107,5 @@ def make(out: Path) -> None:
     stored_runs.write(RUNS, out, out / FINISHED_RUNS)
 
 
-def _make_and_tidy_up(out: Path) -> None:
-    make(out)
-    shutil.rmtree(out / FINISHED_RUNS)
-
-
 if __name__ == "__main__":
-    data_command.run(_make_and_tidy_up, __doc__)
+    data_command.run(make, [FINISHED_RUNS], __doc__)
